@@ -1,0 +1,1 @@
+"""The participants. Agents hold state, decide and exchange values; they hold no mathematics."""

@@ -1,0 +1,1 @@
+"""Co-simulation of day-ahead markets with fleets of PV, batteries and HVAC."""

@@ -1,0 +1,1 @@
+"""What every other package stands on: errors, the calendar, and the reading of users' input."""

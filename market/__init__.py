@@ -1,0 +1,1 @@
+"""The wholesale market: offers, clearing, prices and settlement. It knows no device."""

@@ -1,0 +1,1 @@
+"""The fleet as mathematics: devices, feeder, feasible set, cost curves and disaggregation."""
