@@ -1,0 +1,106 @@
+"""The `market` section of a scenario."""
+
+import re
+from collections import Counter
+from datetime import time
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer, model_validator
+
+from groundwork.errors import suggest
+from groundwork.settings import ExistingPath, Name, NonNegativeByHour, Settings
+
+
+def _clock_time(given: Any) -> time:
+    # Pydantic would take a bare 10 for ten seconds past midnight.
+    if isinstance(given, time):
+        return given
+    if typed := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", str(given).strip()):
+        return time(int(typed[1]), int(typed[2]))
+    raise ValueError("give a time of day on the 24-hour clock, such as '10:30'")
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"it is not a time zone. {suggest(name, sorted(available_timezones()))}") from None
+    return name
+
+
+ClockTime = Annotated[time, BeforeValidator(_clock_time), PlainSerializer(lambda clock: f"{clock:%H:%M}")]
+
+
+class PriceFileSettings(Settings):
+    """Published prices, which the fleet is too small to move."""
+
+    file: ExistingPath
+    location: Name | None = None
+    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    """The zone of times that state no offset, where it is not the scenario's."""
+
+
+class GeneratorSettings(Settings):
+    """A plant that sells anything from nothing to its capacity at one price."""
+
+    name: Name
+    mw: NonNegativeByHour
+    usd_per_mwh: float
+
+
+class SystemSettings(Settings):
+    """Generators and a fixed load on one bus."""
+
+    generators: tuple[GeneratorSettings, ...]
+    load_mw: NonNegativeByHour
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        for name, count in Counter(generator.name for generator in self.generators).items():
+            if count > 1:
+                raise ValueError(f"{count} generators are named {name!r}; give each its own name")
+        return self
+
+
+class RuleSettings(Settings):
+    """The market's rules. The two prices bound what a system clears at, and never alter a file's prices."""
+
+    gate_closure: ClockTime = time(10, 30)
+    """When offers are due, on the day before delivery."""
+    shortage_usd_per_mwh: float = 2000.0
+    floor_usd_per_mwh: float = -500.0
+
+    @model_validator(mode="after")
+    def _floor_below_shortage(self) -> Self:
+        if self.floor_usd_per_mwh >= self.shortage_usd_per_mwh:
+            raise ValueError(
+                f"floor_usd_per_mwh ({self.floor_usd_per_mwh:g}) must be below "
+                f"shortage_usd_per_mwh ({self.shortage_usd_per_mwh:g})"
+            )
+        return self
+
+
+class MarketSettings(Settings):
+    """Whom the fleet trades with, and under which rules."""
+
+    prices: PriceFileSettings | None = None
+    system: SystemSettings | None = None
+    rules: RuleSettings = RuleSettings()
+
+    @model_validator(mode="after")
+    def _one_other_side(self) -> Self:
+        if (self.prices is None) == (self.system is None):
+            raise ValueError("give exactly one of 'prices' (a price file) and 'system' (generators and load)")
+        return self
+
+    @model_validator(mode="after")
+    def _generators_within_rules(self) -> Self:
+        floor, shortage = self.rules.floor_usd_per_mwh, self.rules.shortage_usd_per_mwh
+        for generator in self.system.generators if self.system else ():
+            if not floor <= generator.usd_per_mwh <= shortage:
+                raise ValueError(
+                    f"generator {generator.name!r} has usd_per_mwh {generator.usd_per_mwh:g}; it must lie "
+                    f"from rules.floor_usd_per_mwh ({floor:g}) to rules.shortage_usd_per_mwh ({shortage:g})"
+                )
+        return self
