@@ -21,8 +21,8 @@ tariff: {buy_usd_per_mwh: 40, sell_usd_per_mwh: 80}
 aggregator: {strategy: box, curve: linear, span: hourly, disaggregation: adversarial}
 market:
   system:
-    load_mw: [24.2, 22.6, 21.7, 21.3, 21.9, 23.8, 27.1, 30.4, 32.3, 33.6, 35.1, 36.9, 38.4, 39.6, 40.7,
-      42.2, 44.6, 47.8, 49.7, 48.9, 44.3, 38.8, 32.6, 27.4]
+    load_mw: [24.2, 22.6, 21.7, 21.3, 21.9, 23.8, 27.1, 30.1, 31.2, 31.5, 31.8, 32.1, 32.5, 34.2, 34.6,
+      35.0, 37.2, 42.5, 45.6, 44.7, 40.6, 34.4, 30.3, 26.6]
     generators:
     - {name: base, mw: 21, usd_per_mwh: 15}
     - {name: unit1, mw: 1.4, usd_per_mwh: 18}
@@ -32,21 +32,18 @@ market:
     - {name: unit5, mw: 1.4, usd_per_mwh: 30}
     - {name: unit6, mw: 1.4, usd_per_mwh: 33}
     - {name: unit7, mw: 1.4, usd_per_mwh: 36}
-    - {name: unit8, mw: 1.4, usd_per_mwh: 45}
-    - {name: unit9, mw: 1.4, usd_per_mwh: 49}
-    - {name: unit10, mw: 1.4, usd_per_mwh: 53}
-    - {name: unit11, mw: 1.4, usd_per_mwh: 57}
-    - {name: unit12, mw: 1.4, usd_per_mwh: 64}
-    - {name: unit13, mw: 1.4, usd_per_mwh: 68}
-    - {name: unit14, mw: 1.4, usd_per_mwh: 72}
-    - {name: unit15, mw: 1.4, usd_per_mwh: 86}
-    - {name: unit16, mw: 1.4, usd_per_mwh: 92}
-    - {name: unit17, mw: 1.4, usd_per_mwh: 99}
-    - {name: unit18, mw: 1.4, usd_per_mwh: 106}
-    - {name: unit19, mw: 1.4, usd_per_mwh: 114}
-    - {name: unit20, mw: 1.4, usd_per_mwh: 122}
-    - {name: unit21, mw: 1.4, usd_per_mwh: 131}
-    - {name: unit22, mw: 1.4, usd_per_mwh: 140}
+    - {name: unit8, mw: 1.4, usd_per_mwh: 46}
+    - {name: unit9, mw: 1.4, usd_per_mwh: 54}
+    - {name: unit10, mw: 1.4, usd_per_mwh: 65}
+    - {name: unit11, mw: 1.4, usd_per_mwh: 72}
+    - {name: unit12, mw: 1.4, usd_per_mwh: 86}
+    - {name: unit13, mw: 1.4, usd_per_mwh: 92}
+    - {name: unit14, mw: 1.4, usd_per_mwh: 99}
+    - {name: unit15, mw: 1.4, usd_per_mwh: 106}
+    - {name: unit16, mw: 1.4, usd_per_mwh: 114}
+    - {name: unit17, mw: 1.4, usd_per_mwh: 122}
+    - {name: unit18, mw: 1.4, usd_per_mwh: 131}
+    - {name: unit19, mw: 1.4, usd_per_mwh: 140}
 devices:
 - name: pv1
   kind: pv

@@ -19,7 +19,7 @@ tariff: {buy_usd_per_mwh: 40, sell_usd_per_mwh: 80}
 aggregator: {strategy: box, curve: linear, span: hourly, disaggregation: adversarial}
 market:
   system:
-    load_mw: [33.6, 35.1, 36.9, 38.4]
+    load_mw: [31.5, 31.8, 32.1, 32.5]
     generators:
     - {name: base, mw: 21, usd_per_mwh: 15}
     - {name: unit1, mw: 1.4, usd_per_mwh: 18}
@@ -29,21 +29,18 @@ market:
     - {name: unit5, mw: 1.4, usd_per_mwh: 30}
     - {name: unit6, mw: 1.4, usd_per_mwh: 33}
     - {name: unit7, mw: 1.4, usd_per_mwh: 36}
-    - {name: unit8, mw: 1.4, usd_per_mwh: 45}
-    - {name: unit9, mw: 1.4, usd_per_mwh: 49}
-    - {name: unit10, mw: 1.4, usd_per_mwh: 53}
-    - {name: unit11, mw: 1.4, usd_per_mwh: 57}
-    - {name: unit12, mw: 1.4, usd_per_mwh: 64}
-    - {name: unit13, mw: 1.4, usd_per_mwh: 68}
-    - {name: unit14, mw: 1.4, usd_per_mwh: 72}
-    - {name: unit15, mw: 1.4, usd_per_mwh: 86}
-    - {name: unit16, mw: 1.4, usd_per_mwh: 92}
-    - {name: unit17, mw: 1.4, usd_per_mwh: 99}
-    - {name: unit18, mw: 1.4, usd_per_mwh: 106}
-    - {name: unit19, mw: 1.4, usd_per_mwh: 114}
-    - {name: unit20, mw: 1.4, usd_per_mwh: 122}
-    - {name: unit21, mw: 1.4, usd_per_mwh: 131}
-    - {name: unit22, mw: 1.4, usd_per_mwh: 140}
+    - {name: unit8, mw: 1.4, usd_per_mwh: 46}
+    - {name: unit9, mw: 1.4, usd_per_mwh: 54}
+    - {name: unit10, mw: 1.4, usd_per_mwh: 65}
+    - {name: unit11, mw: 1.4, usd_per_mwh: 72}
+    - {name: unit12, mw: 1.4, usd_per_mwh: 86}
+    - {name: unit13, mw: 1.4, usd_per_mwh: 92}
+    - {name: unit14, mw: 1.4, usd_per_mwh: 99}
+    - {name: unit15, mw: 1.4, usd_per_mwh: 106}
+    - {name: unit16, mw: 1.4, usd_per_mwh: 114}
+    - {name: unit17, mw: 1.4, usd_per_mwh: 122}
+    - {name: unit18, mw: 1.4, usd_per_mwh: 131}
+    - {name: unit19, mw: 1.4, usd_per_mwh: 140}
 devices:
 - name: pv1
   kind: pv

@@ -25,13 +25,13 @@ LOAD_SHAPE = (
     0.76, 0.79, 0.82, 0.87, 0.92, 0.97, 1.00, 0.99, 0.93, 0.83, 0.70, 0.59,
 )
 SYSTEM_LOAD_MW = (
-    24.2, 22.6, 21.7, 21.3, 21.9, 23.8, 27.1, 30.4, 32.3, 33.6, 35.1, 36.9,
-    38.4, 39.6, 40.7, 42.2, 44.6, 47.8, 49.7, 48.9, 44.3, 38.8, 32.6, 27.4,
+    24.2, 22.6, 21.7, 21.3, 21.9, 23.8, 27.1, 30.1, 31.2, 31.5, 31.8, 32.1,
+    32.5, 34.2, 34.6, 35.0, 37.2, 42.5, 45.6, 44.7, 40.6, 34.4, 30.3, 26.6,
 )
-STACK_USD_PER_MWH = (
-    18, 21, 24, 27, 30, 33, 36, 45, 49, 53, 57, 64, 68, 72, 86, 92, 99, 106, 114, 122, 131, 140,
-)
+"""It lingers just past what the plants below 40, 60 and 80 $/MWh can supply. Those are the prices at which
+the fleet tends to offer, so it is often marginal, and an adversary has room inside its awards."""
 # fmt: on
+STACK_USD_PER_MWH = (18, 21, 24, 27, 30, 33, 36, 46, 54, 65, 72, 86, 92, 99, 106, 114, 122, 131, 140)
 BASE_PLANT = {"name": "base", "mw": 21, "usd_per_mwh": 15}
 STEP_MW = 1.4
 """Each plant above the base is smaller than the fleet, so the fleet moves the price."""
