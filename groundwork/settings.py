@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -51,8 +52,8 @@ class Settings(BaseModel):
             return given
         for key in given:
             if key not in cls.model_fields:
-                advice = suggest(str(key), cls.model_fields, most=1)
-                raise PydanticCustomError("unknown_key", "{advice}", {"key": str(key), "advice": advice})
+                advice = f"there is no such key. {suggest(str(key), cls.model_fields, most=1)}"
+                raise PydanticCustomError("wrong_key", "{advice}", {"key": str(key), "advice": advice})
         # A key with nothing after it means the same as one left out.
         return {key: value for key, value in given.items() if value is not None}
 
@@ -97,6 +98,22 @@ def _shortest(values: tuple[float, ...]) -> float | list[float]:
     return values[0] if len(set(values)) == 1 else list(values)
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"it is not a time zone. {suggest(name, sorted(available_timezones()))}") from None
+    return name
+
+
+def _in_order(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise ValueError("give the lower value first")
+    return pair
+
+
+Band = Annotated[tuple[float, float], AfterValidator(_in_order)]
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
 Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Share = Annotated[float, Field(ge=0, le=1)]
 AnyPath = Annotated[Path, AfterValidator(_locate), PlainSerializer(_spell)]

@@ -1,0 +1,1 @@
+"""Cost curves that cover the worst payment for every export."""

@@ -1,0 +1,142 @@
+"""Ways of sharing an award among the devices. Each gives a real, feasible dispatch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from groundwork.arrays import Floats
+from groundwork.errors import SolverError
+from vpp.feasible import FeasibleSet
+from vpp.program import DispatchProgram, Extreme
+from vpp.reach import follow
+from vpp.real import branch, dive
+from vpp.tariff import Rates
+
+_NODES = 200
+_EXACT_SWITCHES = 48
+"""`least-cost` is a mixed-integer program up to this many device-steps that can go either way."""
+_SIGN_PASSES = 20
+_PROVED_USD = 1e-3
+
+
+@dataclass(frozen=True)
+class Task:
+    """An award to share."""
+
+    feasible: FeasibleSet
+    award_kw: Floats
+    known_kw: Floats
+    """One real dispatch that meets the award, for searches to fall back on."""
+    rng: np.random.Generator
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A dispatch [device, step], and how it was found."""
+
+    power_kw: Floats
+    method: str
+    gap_usd: float | None = None
+    """For the greatest or least payment: how much further the true one can lie."""
+
+
+def adversarial(task: Task) -> Plan:
+    """The greatest payment over the day."""
+    program = DispatchProgram(task.feasible)
+    cost = program.objective(payment=1.0)
+    with program.delivering(task.award_kw, cost) as relaxed:
+        return _exact_plan(task, program, cost, _met(relaxed), 1.0)
+
+
+def least_cost(task: Task) -> Plan:
+    """The least payment: by mixed-integer program on a small fleet, else by fixing signs and repeating."""
+    feasible, rates = task.feasible, task.feasible.rates
+    program = DispatchProgram(feasible, switched=feasible.fleet.two_way)
+    cost = program.objective(payment=-1.0)
+    with program.delivering(task.award_kw, cost) as held:
+        relaxed = _met(held)
+        if len(program.switches) <= _EXACT_SWITCHES:
+            return _exact_plan(task, program, cost, relaxed, -1.0)
+        best_kw, signs_kw = task.known_kw, relaxed.power_kw
+        concave = rates.buy_usd_per_kw <= rates.sell_usd_per_kw
+        for attempt in range(_SIGN_PASSES):
+            # Each device is priced by its last sign. That overstates a concave payment, so passes descend.
+            fixed = np.where(signs_kw > 0, rates.buy_usd_per_kw, rates.sell_usd_per_kw)
+            priced = Rates(
+                np.where(concave, fixed, rates.buy_usd_per_kw),
+                np.where(concave, fixed, rates.sell_usd_per_kw),
+            )
+            signs_kw = _good_dispatch(task, program, program.objective(payment=-1.0, rates=priced))
+            if feasible.payment_usd(signs_kw).sum() < feasible.payment_usd(best_kw).sum() - _PROVED_USD:
+                best_kw = signs_kw
+            elif attempt:
+                break
+        gap_usd = feasible.payment_usd(best_kw).sum() + relaxed.bound
+        return _plan(task, best_kw, "fixed signs", gap_usd)
+
+
+def proportional(task: Task) -> Plan:
+    """The dispatch nearest, in total kW, to every device at the same share of its available range."""
+    feasible, fleet = task.feasible, task.feasible.fleet
+    room_kw = fleet.max_kw - fleet.min_kw
+    width_kw = feasible.export_kw(room_kw)
+    above_kw = task.award_kw - feasible.export_kw(fleet.min_kw)
+    share = np.divide(above_kw, width_kw, np.zeros_like(width_kw), where=width_kw > 0)
+    free = room_kw > 0
+    target_kw = (fleet.min_kw + share.clip(0, 1) * room_kw)[free]
+
+    program = DispatchProgram(feasible)
+    rows, zeros = np.arange(len(target_kw)), np.zeros(len(target_kw))
+    over, under = (program.lp.add_columns(zeros, room_kw[free]) for _ in range(2))
+    program.lp.add_rows(
+        target_kw, target_kw, program.trajectory.power_entries(free), (rows, over, -1.0), (rows, under, 1.0)
+    )
+    cost = program.objective()
+    cost[over] = cost[under] = -1.0
+    with program.delivering(task.award_kw, cost) as relaxed:
+        _met(relaxed)
+        return _plan(task, _good_dispatch(task, program, cost), "nearest")
+
+
+def random(task: Task) -> Plan:
+    """The best dispatch for an objective drawn from the task's generator."""
+    program = DispatchProgram(task.feasible)
+    weights = task.rng.standard_normal(task.known_kw.shape)
+    cost = program.objective(payment=1.0, rates=Rates(weights, weights))
+    with program.delivering(task.award_kw, cost) as relaxed:
+        _met(relaxed)
+        return _plan(task, _good_dispatch(task, program, cost), "random objective")
+
+
+POLICIES: dict[str, Callable[[Task], Plan]] = {
+    "adversarial": adversarial,
+    "least-cost": least_cost,
+    "proportional": proportional,
+    "random": random,
+}
+
+
+def _met(relaxed: Extreme | None) -> Extreme:
+    if relaxed is None:
+        raise SolverError("the solver found no dispatch for an award that is known to be deliverable")
+    return relaxed
+
+
+def _good_dispatch(task: Task, program: DispatchProgram, cost: Floats) -> Floats:
+    relaxed = program.maximise(cost)
+    # Without losses the net power of any solution is a real dispatch.
+    real = dive(program, cost, relaxed, task.known_kw) if task.feasible.fleet.lossy.any() else relaxed
+    return task.known_kw if real is None else real.power_kw
+
+
+def _exact_plan(task: Task, program: DispatchProgram, cost: Floats, relaxed: Extreme, sign: float) -> Plan:
+    best, bound = branch(program, cost, relaxed, _NODES)
+    power_kw = _good_dispatch(task, program, cost) if best is None else best.power_kw
+    gap_usd = bound - sign * task.feasible.payment_usd(power_kw).sum()
+    return _plan(task, power_kw, "linear program" if best is relaxed else "mixed-integer program", gap_usd)
+
+
+def _plan(task: Task, power_kw: Floats, method: str, gap_usd: float | None = None) -> Plan:
+    # Following the dispatch sheds the solver's rounding, so tomorrow starts exactly within limits.
+    return Plan(follow(task.feasible.fleet, power_kw), method, None if gap_usd is None else max(gap_usd, 0.0))

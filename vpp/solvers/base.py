@@ -1,0 +1,107 @@
+"""What every back end offers, and the bound that makes an answer independent of its tolerances."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from groundwork.arrays import Floats, Ints
+
+_LARGEST_COST = 100.0
+"""Costs are scaled to this size: dollars per kW are small beside a solver's absolute tolerances."""
+
+Entries = tuple[Ints, Ints, Floats | float]
+"""Coefficients of new rows: the row (counted from 0), the column, and the value."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A solution, and a bound that no feasible point exceeds."""
+
+    values: Floats
+    bound: float
+    reduced_costs: Floats
+
+
+@dataclass(frozen=True)
+class IntegerOptimum:
+    """The best point that a limited search found, if any, and a bound that none exceeds."""
+
+    values: Floats | None
+    bound: float
+
+
+class LinearProgram(ABC):
+    """max cᵀv with every column and row between two finite bounds."""
+
+    def __init__(self) -> None:
+        self.lower, self.upper = np.empty(0), np.empty(0)
+        self._row_lower, self._row_upper = np.empty(0), np.empty(0)
+        self.solves = 0
+
+    def add_columns(self, lower: Floats, upper: Floats) -> Ints:
+        """Add variables, and return their numbers."""
+        first = len(self.lower)
+        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
+        self._add_columns(lower, upper)
+        return np.arange(first, len(self.lower))
+
+    def add_rows(self, lower: Floats, upper: Floats, *entries: Entries) -> Ints:
+        """Add constraints, and return their numbers."""
+        rows = np.concatenate([row for row, _, _ in entries])
+        columns = np.concatenate([column for _, column, _ in entries])
+        values = np.concatenate([np.broadcast_to(value, row.shape) for row, _, value in entries])
+        first = len(self._row_lower)
+        self._row_lower = np.append(self._row_lower, lower)
+        self._row_upper = np.append(self._row_upper, upper)
+        matrix = csr_array((values, (rows, columns)), shape=(len(lower), len(self.lower)))
+        self._add_rows(matrix, lower, upper)
+        return np.arange(first, len(self._row_lower))
+
+    def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """Change the bounds of variables."""
+        self.lower[columns], self.upper[columns] = lower, upper
+        self._bound_columns(columns, self.lower[columns], self.upper[columns])
+
+    def maximise(self, cost: Floats) -> Optimum | None:
+        """The optimum, or None if the program is infeasible. Any other outcome raises SolverError.
+
+        The bound is the dual's value with every multiplier priced at the worse end of its variable or
+        row. By weak duality it holds even where the solver stopped a tolerance short of the optimum.
+        """
+        self.solves += 1
+        scale = _scale(cost)
+        if (solved := self._solve(cost * scale)) is None:
+            return None
+        values, reduced, duals = solved
+        bound = np.maximum(reduced * self.lower, reduced * self.upper).sum()
+        bound += np.maximum(duals * self._row_lower, duals * self._row_upper).sum()
+        return Optimum(values.clip(self.lower, self.upper), float(bound / scale), reduced / scale)
+
+    def maximise_integer(self, cost: Floats, integers: Ints, nodes: int) -> IntegerOptimum:
+        """Branch on some columns for at most so many nodes. The bound is −∞ if there is no such point."""
+        self.solves += 1
+        scale = _scale(cost)
+        found = self._solve_integer(cost * scale, integers, nodes)
+        return IntegerOptimum(found.values, found.bound / scale)
+
+    @abstractmethod
+    def _add_columns(self, lower: Floats, upper: Floats) -> None: ...
+
+    @abstractmethod
+    def _add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None: ...
+
+    @abstractmethod
+    def _bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    @abstractmethod
+    def _solve(self, cost: Floats) -> tuple[Floats, Floats, Floats] | None:
+        """Values, reduced costs and row duals, the last two as rises of the objective."""
+
+    @abstractmethod
+    def _solve_integer(self, cost: Floats, integers: Ints, nodes: int) -> IntegerOptimum: ...
+
+
+def _scale(cost: Floats) -> float:
+    return _LARGEST_COST / (float(np.abs(cost).max(initial=0)) or 1.0)

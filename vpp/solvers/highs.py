@@ -1,0 +1,95 @@
+"""The default back end: HiGHS, through highspy."""
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Status
+from scipy.sparse import csr_array
+
+from groundwork.arrays import Floats, Ints
+from groundwork.errors import SolverError
+from vpp.solvers.base import IntegerOptimum, LinearProgram
+
+_CHOOSE, _DUAL = 0, 1
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    # Primal simplex after a new objective, dual simplex after new rows or bounds.
+    "simplex_strategy": _CHOOSE,
+    "small_matrix_value": 1e-12,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 1e-4,
+}
+# All variables are bounded, so "unbounded or infeasible" means infeasible.
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+
+
+class Highs(LinearProgram):
+    """A linear program held in one HiGHS model."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._cost = np.empty(0)
+
+    def _add_columns(self, lower: Floats, upper: Floats) -> None:
+        self._cost = np.append(self._cost, np.zeros(len(lower)))
+        _accepted(self._highs.addVars(len(lower), lower, upper))
+
+    def _add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
+        starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        _accepted(self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data))
+
+    def _bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        _accepted(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def _run(self, cost: Floats) -> Status:
+        changed = np.flatnonzero(cost != self._cost).astype(np.int32)
+        if len(changed):
+            _accepted(self._highs.changeColsCost(len(changed), changed, cost[changed]))
+        self._cost = cost
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _solve(self, cost: Floats) -> tuple[Floats, Floats, Floats] | None:
+        status = self._run(cost)
+        if status != Status.kOptimal and status not in _INFEASIBLE:
+            # A basis worn by many changes is the usual cause, so start afresh once.
+            self._highs.clearSolver()
+            self._highs.setOptionValue("simplex_strategy", _DUAL)
+            status = self._run(cost)
+            self._highs.setOptionValue("simplex_strategy", _CHOOSE)
+        if status in _INFEASIBLE:
+            return None
+        if status != Status.kOptimal:
+            raise self._failure(status)
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
+
+    def _solve_integer(self, cost: Floats, integers: Ints, nodes: int) -> IntegerOptimum:
+        columns, count = integers.astype(np.int32), len(integers)
+        self._highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+        self._highs.setOptionValue("mip_max_nodes", nodes)
+        self._highs.setOptionValue("presolve", "on")
+        try:
+            status = self._run(cost)
+            if status in _INFEASIBLE:
+                return IntegerOptimum(None, -np.inf)
+            if status not in (Status.kOptimal, Status.kSolutionLimit):
+                raise self._failure(status)
+            solution = self._highs.getSolution()
+            values = np.array(solution.col_value) if solution.value_valid else None
+            return IntegerOptimum(values, self._highs.getInfo().mip_dual_bound)
+        finally:
+            self._highs.changeColsIntegrality(count, columns, np.zeros(count, np.uint8))
+            self._highs.setOptionValue("presolve", "off")
+
+    def _failure(self, status: Status) -> SolverError:
+        return SolverError(f"HiGHS stopped without an answer: {self._highs.modelStatusToString(status)}")
+
+
+def _accepted(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model, which holds a number that is too large or not finite")

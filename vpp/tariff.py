@@ -1,0 +1,28 @@
+"""What customers are paid for the power of their devices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from groundwork.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Dollars for one kW over one step, by device and step: the paper's c_b and c_s."""
+
+    buy_usd_per_kw: Floats
+    """Paid to the customer for injection."""
+    sell_usd_per_kw: Floats
+    """Charged to the customer for consumption."""
+
+    def __getitem__(self, where: tuple[slice, slice | int]) -> "Rates":
+        return Rates(self.buy_usd_per_kw[where], self.sell_usd_per_kw[where])
+
+    def payment_usd(self, power_kw: Floats) -> Floats:
+        """P = c_b·g − c_s·l, element by element."""
+        return power_kw * np.where(power_kw > 0, self.buy_usd_per_kw, self.sell_usd_per_kw)
+
+    def device_payment_usd(self, device: int, step: int, power_kw: float) -> float:
+        """The same for one device in one step."""
+        return float(power_kw * (self.buy_usd_per_kw if power_kw > 0 else self.sell_usd_per_kw)[device, step])
