@@ -1,0 +1,43 @@
+"""Bidding strategies: from what is known at gate closure to an offer that can be delivered."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from groundwork.arrays import Floats
+from groundwork.days import MWH_PER_KW_STEP
+from groundwork.errors import SolverError
+from market.offers import Offer
+from vpp.curves.values import DayCurves
+from vpp.feasible import FeasibleSet
+from vpp.inner_box import InnerBox, inner_box
+
+_WIDTH_USD_PER_MWH = 0.01
+"""What width is worth for its own sake. It breaks ties in favour of prices that history has not seen."""
+
+
+@dataclass(frozen=True)
+class Bid:
+    """An offer, with what the aggregator keeps to itself in order to meet any award of it."""
+
+    offer: Offer
+    feasible: FeasibleSet
+    box: InnerBox
+
+
+def box_bid(seller: str, choices: list[FeasibleSet], lines: DayCurves, scenarios_usd_per_mwh: Floats) -> Bid:
+    """Offer the linear curves over the deliverable box with the greatest expected surplus.
+
+    The box lies in the first of `choices` that holds one.
+    """
+    slopes_usd_per_mwh = np.concatenate([curve.pieces[0].y for curve in lines.curves]) / MWH_PER_KW_STEP
+    no_load_usd = sum(curve.pieces[0].z for curve in lines.curves)
+    # The market takes the top of an hour's range at a price above the slope, and the bottom below it.
+    margins = scenarios_usd_per_mwh - slopes_usd_per_mwh
+    min_weights = np.minimum(margins, 0).mean(axis=0) - _WIDTH_USD_PER_MWH
+    max_weights = np.maximum(margins, 0).mean(axis=0) + _WIDTH_USD_PER_MWH
+    for feasible in choices:
+        if (box := inner_box(feasible, min_weights, max_weights)) is not None:
+            offer = Offer(seller, box.min_export_kw, box.max_export_kw, slopes_usd_per_mwh, no_load_usd)
+            return Bid(offer, feasible, box)
+    raise SolverError("the solver found no deliverable offer where one is known to exist")

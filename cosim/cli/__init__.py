@@ -1,0 +1,45 @@
+"""The `cosim` command. Each command imports the heavy libraries only once its input has been checked."""
+
+import logging
+import sys
+
+import typer
+
+from cosim.cli.curves import curves
+from cosim.cli.run import run
+from cosim.cli.terminal import Exit, complain
+from groundwork.errors import InputError, SolverError
+
+app = typer.Typer(
+    help="Simulate day-ahead markets with fleets of PV, batteries and HVAC, and audit their payments.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(run)
+app.command()(curves)
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(f"warning: {record.getMessage()}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and turn the errors that are meant for users into a message and an exit status."""
+    handler = _Warnings(logging.WARNING)
+    logging.getLogger().addHandler(handler)
+    try:
+        app(arguments, prog_name="cosim")
+    except InputError as error:
+        complain(f"error: {error}")
+        sys.exit(Exit.BAD_INPUT)
+    except OSError as error:
+        complain(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        sys.exit(Exit.BAD_INPUT)
+    except SolverError as error:
+        complain(f"error: {error}")
+        sys.exit(Exit.SOLVER_FAILED)
+    finally:
+        logging.getLogger().removeHandler(handler)

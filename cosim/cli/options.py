@@ -1,0 +1,43 @@
+"""The arguments that several commands take."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from groundwork.errors import InputError
+
+if TYPE_CHECKING:
+    from cosim.scenario.schema import Scenario
+
+DEMONSTRATION = "demo"
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a built-in scenario: demo or paper.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key with a YAML value. Repeatable."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+
+
+def read_scenario(name: str, overrides: list[str] | None) -> tuple[Path, Scenario]:
+    """The scenario's file and its checked content."""
+    from cosim.scenario.files import find_scenario, load_scenario
+
+    path = find_scenario(name)
+    return path, load_scenario(path, overrides or ())
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Name this file in the errors of code that only sees its content."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

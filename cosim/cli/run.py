@@ -1,0 +1,76 @@
+"""`cosim run`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cosim.cli.options import DEMONSTRATION, AsJson, Overrides, ScenarioName, blaming, read_scenario
+from cosim.cli.terminal import Exit, progress, say, say_json
+
+_LINKS = {
+    "cover": "payments were above the curve",
+    "offer": "the offer was below the curve",
+    "market": "revenue was below the as-bid cost, as forced energy and no-load costs are not made whole",
+}
+
+
+def run(
+    name: ScenarioName = DEMONSTRATION,
+    out: Annotated[Path | None, typer.Option(help="The run's folder. [default: runs/SCENARIO]")] = None,
+    days: Annotated[int | None, typer.Option(help="How many days, instead of the scenario's.")] = None,
+    seed: Annotated[int | None, typer.Option(help="The seed, instead of the scenario's.")] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit 1 if any check of the audit fails.")] = False,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate day-ahead rounds, and audit every hour."""
+    shortcuts = [f"{key}={value}" for key, value in (("days", days), ("seed", seed)) if value is not None]
+    path, scenario = read_scenario(name, [*(overrides or ()), *shortcuts])
+
+    from cosim.run_folder import check_usable
+    from cosim.simulation import Simulation
+
+    folder = out or Path("runs") / path.stem
+    check_usable(folder)
+    with blaming(path):
+        simulation = Simulation(scenario)
+        with progress(len(simulation.days), "day") as advance:
+            summary = simulation.run(folder, lambda result: advance(result.day.date.isoformat()))
+    if as_json:
+        say_json(summary)
+    else:
+        say(in_words(summary, folder))
+    if strict and not summary["guarantee_held"]:
+        raise typer.Exit(Exit.BROKEN)
+
+
+def in_words(summary: dict[str, Any], folder: Path) -> str:
+    """The summary for a person."""
+
+    def money(key: str, decimals: int = 2) -> str:
+        return f"{round(summary[key], decimals) + 0.0:,.{decimals}f} {summary['currency']}"
+
+    if summary["guarantee_held"]:
+        verdict = f"The guarantee held in all {summary['hours']} hours: covered, delivered and within limits."
+    else:
+        verdict = (
+            f"The guarantee was BROKEN. Of {summary['hours']} hours, {summary['uncovered_hours']} were "
+            f"uncovered, {summary['device_violation_hours']} broke a device's limits and "
+            f"{summary['voltage_violation_hours']} a voltage limit; {summary['undelivered_kwh']:,.2f} kWh "
+            "were undelivered. See failures.csv."
+        )
+    rows = [
+        ("Smallest margin", f"{money('min_margin_usd', 3)} (curve less payments)"),
+        ("Revenue", money("revenue_usd")),
+        ("Paid to customers", money("payments_usd")),
+        ("Profit", f"{money('profit_usd')} in {summary['days']} day{'s' * (summary['days'] != 1)}"),
+        *(
+            ("Days at a loss", f"{count}: {_LINKS[link]}")
+            for link, count in summary["loss_days_by_link"].items()
+        ),
+    ]
+    if summary.get("surplus_share") is not None:
+        rows.append(("Surplus kept", f"{summary['surplus_share']:.1%} of that with perfect foresight"))
+    rows.append(("Files", str(folder)))
+    return "\n".join([verdict, *(f"  {label:<18} {text}" for label, text in rows)])

@@ -1,0 +1,64 @@
+"""What every command shares: results on standard output, all else on standard error, and the exit status."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+class Exit(IntEnum):
+    """The exit statuses other than success."""
+
+    BROKEN = 1
+    BAD_INPUT = 2
+    SOLVER_FAILED = 4
+
+
+def _harmless(text: str, encoding: str | None) -> str:
+    """Users' names stay text: they cannot steer the terminal, nor fail in its encoding."""
+    visible = _CONTROL_CHARACTERS.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+    return visible.encode(encoding or "utf-8", "backslashreplace").decode(encoding or "utf-8")
+
+
+def say(text: str) -> None:
+    """Print a result."""
+    print(_harmless(text, sys.stdout.encoding))
+
+
+def say_json(content: dict[str, Any]) -> None:
+    """Print a result as one JSON object."""
+    print(json.dumps(content, allow_nan=False))
+
+
+def complain(text: str) -> None:
+    """Print a warning, an error or progress."""
+    print(_harmless(text, sys.stderr.encoding), file=sys.stderr)
+
+
+@contextmanager
+def progress(total: int, unit: str) -> Iterator[Callable[[str], None]]:
+    """A function to call as each of `total` things is done: a bar on a terminal, and lines elsewhere."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+    console = Console(stderr=True)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+    )
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(f"first {unit}", total=total)
+
+        def advance(label: str) -> None:
+            bar.update(task, advance=1, description=label)
+            if not console.is_terminal:
+                complain(f"{unit} {bar.tasks[0].completed:.0f} of {total}: {label}")
+
+        yield advance

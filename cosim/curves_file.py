@@ -1,0 +1,41 @@
+"""The curves file: a day's curves as JSON."""
+
+from typing import Any
+
+from groundwork.arrays import Floats
+from vpp.curves.values import Curve, DayCurves, Piece
+
+VERSION = 1
+
+
+def curves_content(curves: DayCurves) -> dict[str, Any]:
+    """The file's content. Nothing is rounded, since a rounded curve might not cover."""
+    return {
+        "version": VERSION,
+        "form": curves.form,
+        "span": curves.span,
+        "min_kw": _listed(curves.box.min_kw),
+        "max_kw": _listed(curves.box.max_kw),
+        "baseline_kw": _listed(curves.baseline_kw),
+        "curves": [_curve_content(curve) for curve in curves.curves],
+    }
+
+
+def _curve_content(curve: Curve) -> dict[str, Any]:
+    return {
+        "hours": list(curve.steps),
+        "pieces": [_piece_content(piece) for piece in curve.pieces],
+        "margin_usd": curve.margin_usd,
+        "mean_usd": curve.mean_usd + 0.0,
+        "objective": curve.objective,
+    }
+
+
+def _piece_content(piece: Piece) -> dict[str, Any]:
+    quadratic = {} if piece.Q is None else {"Q": _listed(piece.Q)}
+    return {**quadratic, "y": _listed(piece.y), "z": piece.z + 0.0}
+
+
+def _listed(values: Floats) -> list[Any]:
+    # Adding zero turns −0.0 into 0.0.
+    return (values + 0.0).tolist()

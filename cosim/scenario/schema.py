@@ -1,0 +1,103 @@
+"""Every key of a scenario. Each package defines its own section."""
+
+from collections import Counter
+from datetime import date, timedelta
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, field_validator
+from pydantic_core import PydanticCustomError
+
+from agents.settings import AggregatorSettings
+from groundwork.days import Calendar, Day
+from groundwork.errors import suggest
+from groundwork.settings import Settings, ZoneName
+from market.settings import MarketSettings
+from vpp.devices import Device
+from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
+
+VERSION = 1
+MOST_DAYS = 36_600
+
+
+def _of_its_kind(given: Any, info: ValidationInfo) -> Device:
+    if isinstance(given, Device):
+        return given
+    if not isinstance(given, dict):
+        raise ValueError("a device is a mapping, such as {name: roof, kind: pv, kw: 5, available_kw: 4}")
+    kind = str(given.get("kind") or "").strip().lower()
+    if kind not in Device.kinds:
+        advice = f"{'it is not a kind of device' if kind else 'it is missing'}. {suggest(kind, Device.kinds)}"
+        raise PydanticCustomError("wrong_key", "{advice}", {"key": "kind", "advice": advice})
+    return Device.kinds[kind].model_validate({**given, "kind": kind}, context=info.context)
+
+
+def _iso_date(given: Any) -> Any:
+    # Pydantic would take 20250715 for a count of seconds.
+    try:
+        return date.fromisoformat(given.strip()) if isinstance(given, str) else given
+    except ValueError:
+        raise ValueError("give a date as year-month-day, such as 2025-07-15") from None
+
+
+class Frame(Settings):
+    """The keys that decide how the others are read."""
+
+    version: int = VERSION
+    hours: tuple[int, int] = (0, 24)
+
+    @field_validator("version")
+    @classmethod
+    def _known_version(cls, version: int) -> int:
+        if version != VERSION:
+            raise ValueError(f"this release reads version {VERSION}; a later one needs a later release")
+        return version
+
+    @field_validator("hours")
+    @classmethod
+    def _within_a_day(cls, hours: tuple[int, int]) -> tuple[int, int]:
+        if not 0 <= hours[0] < hours[1] <= 24:
+            raise ValueError("give the first traded hour and the end of the last, within [0, 24]")
+        return hours
+
+
+class AuditSettings(Settings):
+    """What is measured beside the guarantee."""
+
+    foresight: bool = False
+    """Whether to solve each day again with its prices known, for `surplus_share`."""
+
+
+class Scenario(Frame):
+    """A fleet, its surroundings, and the market that it trades in."""
+
+    start: Annotated[date, BeforeValidator(_iso_date), Field(ge=date(1900, 1, 1), lt=date(2150, 1, 1))]
+    days: int = Field(default=1, ge=1, le=MOST_DAYS)
+    timezone: ZoneName = "UTC"
+    seed: int = Field(default=0, ge=0)
+    feeder: FeederSettings | None = None
+    weather: WeatherSettings | None = None
+    tariff: TariffSettings
+    market: MarketSettings | None = None
+    aggregator: AggregatorSettings = Field(default_factory=AggregatorSettings)
+    audit: AuditSettings = Field(default_factory=AuditSettings)
+    devices: tuple[SerializeAsAny[Annotated[Device, BeforeValidator(_of_its_kind)]], ...]
+
+    @field_validator("devices")
+    @classmethod
+    def _named_apart(cls, devices: tuple[Device, ...]) -> tuple[Device, ...]:
+        if not devices:
+            raise ValueError("give at least one device")
+        name, count = Counter(device.name for device in devices).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"{count} devices are named {name!r}; give each its own name")
+        return devices
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(ZoneInfo(self.timezone), self.hours)
+
+    def traded_days(self) -> list[Day]:
+        """The days of the run, less any whose only traded hour a change of clocks skips."""
+        days = (self.calendar.day(self.start + timedelta(days=offset)) for offset in range(self.days))
+        return [day for day in days if len(day)]
