@@ -4,12 +4,10 @@ import re
 from collections import Counter
 from datetime import time
 from typing import Annotated, Any, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, PlainSerializer, model_validator
+from pydantic import BeforeValidator, PlainSerializer, model_validator
 
-from groundwork.errors import suggest
-from groundwork.settings import ExistingPath, Name, NonNegativeByHour, Settings
+from groundwork.settings import ExistingPath, Name, NonNegativeByHour, Settings, ZoneName
 
 
 def _clock_time(given: Any) -> time:
@@ -21,14 +19,6 @@ def _clock_time(given: Any) -> time:
     raise ValueError("give a time of day on the 24-hour clock, such as '10:30'")
 
 
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError(f"it is not a time zone. {suggest(name, sorted(available_timezones()))}") from None
-    return name
-
-
 ClockTime = Annotated[time, BeforeValidator(_clock_time), PlainSerializer(lambda clock: f"{clock:%H:%M}")]
 
 
@@ -37,7 +27,7 @@ class PriceFileSettings(Settings):
 
     file: ExistingPath
     location: Name | None = None
-    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    timezone: ZoneName | None = None
     """The zone of times that state no offset, where it is not the scenario's."""
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
-from groundwork.arrays import Floats
+from groundwork.arrays import Flags, Floats
 from groundwork.errors import SolverError
 from vpp.feasible import FeasibleSet
 from vpp.program import DispatchProgram, Extreme
@@ -17,7 +18,8 @@ _NODES = 200
 _EXACT_SWITCHES = 48
 """`least-cost` is a mixed-integer program up to this many device-steps that can go either way."""
 _SIGN_PASSES = 20
-_PROVED_USD = 1e-3
+_PROGRESS_USD = 1e-3
+_IDLE_KW = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,29 +53,37 @@ def adversarial(task: Task) -> Plan:
 
 def least_cost(task: Task) -> Plan:
     """The least payment: by mixed-integer program on a small fleet, else by fixing signs and repeating."""
-    feasible, rates = task.feasible, task.feasible.rates
-    program = DispatchProgram(feasible, switched=feasible.fleet.two_way)
+    program = DispatchProgram(task.feasible, switched=task.feasible.fleet.two_way)
     cost = program.objective(payment=-1.0)
     with program.delivering(task.award_kw, cost) as held:
         relaxed = _met(held)
         if len(program.switches) <= _EXACT_SWITCHES:
             return _exact_plan(task, program, cost, relaxed, -1.0)
-        best_kw, signs_kw = task.known_kw, relaxed.power_kw
-        concave = rates.buy_usd_per_kw <= rates.sell_usd_per_kw
-        for attempt in range(_SIGN_PASSES):
-            # Each device is priced by its last sign. That overstates a concave payment, so passes descend.
-            fixed = np.where(signs_kw > 0, rates.buy_usd_per_kw, rates.sell_usd_per_kw)
-            priced = Rates(
-                np.where(concave, fixed, rates.buy_usd_per_kw),
-                np.where(concave, fixed, rates.sell_usd_per_kw),
-            )
-            signs_kw = _good_dispatch(task, program, program.objective(payment=-1.0, rates=priced))
-            if feasible.payment_usd(signs_kw).sum() < feasible.payment_usd(best_kw).sum() - _PROVED_USD:
-                best_kw = signs_kw
-            elif attempt:
-                break
-        gap_usd = feasible.payment_usd(best_kw).sum() + relaxed.bound
-        return _plan(task, best_kw, "fixed signs", gap_usd)
+        # The least payment has devices trade with each other, which the relaxation has no reason to do.
+        device, step = np.indices(task.known_kw.shape)
+        starts = [relaxed.power_kw > 0, task.known_kw > 0]
+        starts += [(device + step // spell) % 2 == turn for spell in (1, 2) for turn in (0, 1)]
+        paid_usd, best_kw = min((_descend(task, program, start) for start in starts), key=itemgetter(0))
+        return _plan(task, best_kw, "fixed signs", paid_usd + relaxed.bound)
+
+
+def _descend(task: Task, program: DispatchProgram, injects: Flags) -> tuple[float, Floats]:
+    """Price each device by a fixed sign, solve, and repeat with the signs found.
+
+    One price for both signs overstates a concave payment, so the true payment falls with every pass.
+    """
+    buy, sell = task.feasible.rates.buy_usd_per_kw, task.feasible.rates.sell_usd_per_kw
+    fleet, best = task.feasible.fleet, (np.inf, task.known_kw)
+    linearised = fleet.two_way & (buy < sell)
+    for _ in range(_SIGN_PASSES):
+        priced = Rates(np.where(linearised & ~injects, sell, buy), np.where(linearised & injects, buy, sell))
+        power_kw = _good_dispatch(task, program, program.objective(payment=-1.0, rates=priced))
+        paid_usd = float(task.feasible.payment_usd(power_kw).sum())
+        if paid_usd > best[0] - _PROGRESS_USD:
+            break
+        # An idle device has the same payment under either sign, so it may as well try the other.
+        best, injects = (paid_usd, power_kw), np.where(np.abs(power_kw) < _IDLE_KW, ~injects, power_kw > 0)
+    return best
 
 
 def proportional(task: Task) -> Plan:

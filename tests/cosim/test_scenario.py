@@ -1,0 +1,84 @@
+import pytest
+
+from cosim.scenario.files import find_scenario, load_scenario, scenario_text
+from groundwork.errors import InputError
+
+TEXT = """\
+start: 2025-07-15
+hours: [9, 11]
+tariff: {buy_usd_per_mwh: 40, sell_usd_per_mwh: 80}
+devices:
+- {name: no, kind: pv, bus: 65.10, kw: 1e2, available_kw: [1, 2]}
+- {name: shed, kind: battery, kw: 50, kwh: 200}
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(*overrides, text=TEXT):
+        (tmp_path / "mine.yaml").write_text(text)
+        return load_scenario(tmp_path / "mine.yaml", overrides)
+
+    return read
+
+
+def test_scalars_are_read_as_typed(load):
+    roof = load().devices[0]
+    assert (roof.name, roof.bus, roof.kw) == ("no", "65.10", 100)
+
+
+def test_overrides_reach_sections_and_list_items(load):
+    scenario = load("aggregator.curve=flat", "devices.shed.kw=7", "devices.0.available_kw=[3, 4]")
+    assert scenario.aggregator.curve == "flat"
+    assert (scenario.devices[1].kw, scenario.devices[1].charge_kw) == (7, 7)
+    assert scenario.devices[0].available_kw == (3, 4)
+
+
+@pytest.mark.parametrize("name", ["demo", "paper", None])
+def test_a_written_scenario_reads_back_the_same(load, name):
+    scenario = load_scenario(find_scenario(name)) if name else load()
+    assert load(text=scenario_text(scenario)) == scenario
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ("dayz=3", r"mine.yaml: dayz = '3': there is no such key. Did you mean 'days'\?"),
+        ("devices.shed.kwhh=3", r"devices\['shed'\].kwhh = '3'.* Did you mean 'kwh'"),
+        ("devices.shed.kind=batery", r"devices\['shed'\].kind = 'batery'.* Did you mean 'battery'"),
+        ("devices.shed.kw=lots", r"kw = 'lots': it should be a number, such as 12.5$"),
+        ("devices.shed.kw=-1", r"kw = '-1': it should be greater than or equal to 0"),
+        ("devices.shed.kw=nan", r"kw = 'nan': it should be a finite number"),
+        ("devices.shed.kwh=", r"kwh: it is missing"),
+        ("devices.shed.name=no", r"2 devices are named 'no'"),
+        ("devices.shed.soc_min=0.9", r"line 6: devices\['shed'\]: soc 0.5 is below soc_min 0.9"),
+        ("hours=[9, 12]", r"line 5: .*available_kw = \[1, 2\]: it has 2 values; .* makes 3"),
+        ("hours=[9]", r"hours = \[9\]: it should have 2 values"),
+        ("hours=[13, 9]", r"within \[0, 24\]"),
+        ("start=15/07/2025", r"start = '15/07/2025': give a date as year-month-day"),
+        ("timezone=America/NewYork", r"Did you mean 'America/New_York'"),
+        ("version=2", r"this release reads version 1"),
+        ("feeder.file=absent.dss", r"feeder.file = 'absent.dss': there is no file"),
+        ("aggregator.disaggregation=worst", r"'worst': it should be 'adversarial', 'least-cost'"),
+        ("devices=[]", r"at least one device"),
+        ("devices.barn.kw=1", r"no item 'barn'"),
+        ("days", r"write KEY=VALUE"),
+    ],
+)
+def test_a_fault_is_named(load, change, message):
+    with pytest.raises(InputError, match=message):
+        load(change)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TEXT + "start: 2025-01-01\n", "line 7: .*'start' is given twice"),
+        ("tariff: {buy", "line 1: this is not valid YAML"),
+        ("", "a scenario is a YAML mapping"),
+        ("start: !!python/object/apply:os.getcwd []", "not valid YAML"),
+    ],
+)
+def test_a_file_that_is_no_scenario_is_refused(load, text, message):
+    with pytest.raises(InputError, match=message):
+        load(text=text)

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from tests.fleets import battery, content, feasible_set, random_content
+from tests.reference import Reference
+from vpp.reach import extend
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_tightened_power_limit_is_the_true_extreme(seed):
+    scenario = random_content(seed, counts=(0, 1, 1), lossy=seed % 2)
+    fleet, reference = feasible_set(scenario).fleet, Reference(scenario)
+    for place in np.ndindex(reference.shape):
+        power = (reference.inject - reference.draw)[place]
+        assert fleet.max_kw[place] == pytest.approx(reference.greatest(power), abs=1e-5)
+        assert fleet.min_kw[place] == pytest.approx(-reference.greatest(-power), abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_reachable_power_extends_to_a_feasible_day(seed):
+    scenario = random_content(seed, steps=6, lossy=seed % 2)
+    scenario["devices"][-1].update(alpha=[0.1, 1][seed // 3], beta_c_per_kwh=-0.5)
+    feasible, reference = feasible_set(scenario), Reference(scenario)
+    fleet = feasible.fleet
+    assert reference.excess(feasible.necessary_kw) < 1e-9
+    for step in range(6):
+        ends_kw = np.array([fleet.min_kw[:, step], fleet.max_kw[:, step]])
+        for end_kw, day_kw in zip(
+            ends_kw, extend(fleet, feasible.necessary_kw, step, ends_kw).swapaxes(0, 1), strict=True
+        ):
+            assert day_kw[step] == pytest.approx(end_kw)
+            assert reference.excess(day_kw.T) < 1e-9
+
+
+def test_the_end_of_day_charge_is_drawn_evenly():
+    feasible = feasible_set(content([battery(soc=0.1, soc_end=0.5)], 4))
+    assert feasible.necessary_kw.ravel() == pytest.approx([-20] * 4)
