@@ -14,9 +14,11 @@ from groundwork.errors import InputError, SolverError
 from vpp.feeder.nodes import Nodes, Phasors
 from vpp.feeder.script import read_script
 
+TOLERANCE_PU = 1e-9
+"""An iteration that moves no voltage further than this is the last."""
+
 _MAX_CONTROL_ITERATIONS = 100
 _MAX_ITERATIONS = 200
-_TOLERANCE_PU = 1e-9
 _OPENDSS_TOLERANCE_PU = 1e-4
 _LIVE_PU = 0.4
 _NEUTRAL = ".4"
@@ -79,7 +81,7 @@ class Circuit:
         steps = tuple(tuple(map(int, capacitor.States)) for capacitor in self._circuit.Capacitors)
         setting = Setting(load_scale, taps, steps)
         self.hold(setting)
-        return setting, self.solve(start, np.zeros_like)
+        return setting, self.solve(start, np.zeros_like, TOLERANCE_PU)
 
     def hold(self, setting: Setting) -> None:
         """Put loads, taps and capacitors at a setting, for the methods below."""
@@ -95,7 +97,9 @@ class Circuit:
         self._factorise()
         self._held = setting
 
-    def solve(self, start_volts: Phasors, fleet_amps: Callable[[Phasors], Phasors]) -> Phasors:
+    def solve(
+        self, start_volts: Phasors, fleet_amps: Callable[[Phasors], Phasors], tolerance_pu: float
+    ) -> Phasors:
         """OpenDSS's own fixed-point iteration, with the fleet's currents added to the model's."""
         volts, amps = self._vector(self._solver.GetVPointer()), self._vector(self._solver.GetIPointer())
         volts[:] = start_volts
@@ -107,7 +111,7 @@ class Circuit:
             amps += fleet_amps(previous)
             self._solver.SolveSystem()
             step_pu = np.max(np.abs(volts - previous) / self.nodes.base_volts)
-            if not step_pu > _TOLERANCE_PU:
+            if not step_pu > tolerance_pu:
                 break
         # Some load models jump at their voltage limits. A load that sits on the jump flickers for ever, and
         # is judged by the looser test that OpenDSS itself applies.
@@ -149,8 +153,8 @@ class Circuit:
     def _build(self) -> None:
         """Run the script from nothing, which leaves the model in its own initial state."""
         self._held = None
-        self._engine.ClearAll()
         text = self._engine.Text
+        text.Command = "clear"
         text.Command = "set DefaultBaseFrequency=60"
         for command in self._script:
             try:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from groundwork.arrays import Floats, Ints
-from vpp.feeder.circuit import Circuit, Setting
+from vpp.feeder.circuit import TOLERANCE_PU, Circuit, Setting
 from vpp.feeder.linear import LinearModel
 from vpp.feeder.nodes import Phasors
 from vpp.feeder.ports import Connection, Ports
@@ -66,10 +66,13 @@ class Feeder:
             del self._points[next(iter(self._points))]
         return point
 
-    def replay(self, point: OperatingPoint, power_kw: Floats) -> PowerFlow:
+    def replay(
+        self, point: OperatingPoint, power_kw: Floats, *, tolerance_pu: float = TOLERANCE_PU
+    ) -> PowerFlow:
         """The AC power flow of a dispatch (injection positive), at the point's taps and capacitors."""
         self._circuit.hold(point.setting)
-        return self._measure(self._circuit.solve(point.volts, partial(self._ports.amps, power_kw)))
+        fleet_amps = partial(self._ports.amps, power_kw)
+        return self._measure(self._circuit.solve(point.volts, fleet_amps, tolerance_pu))
 
     def _linearise(self, load_scale: float) -> OperatingPoint:
         setting, volts = self._circuit.settle(load_scale)

@@ -29,10 +29,16 @@ class LinearModel:
 
     def __init__(self, circuit: Circuit, ports: Ports, volts: Phasors) -> None:
         nodes = circuit.nodes
+        self._nodes, self._ports, self._volts = nodes, ports, volts
         # Volts and amperes span many orders of magnitude on one feeder; pu and VA pivot better.
         base = sparse.diags_array(np.tile(nodes.base_volts, 2))
         try:
-            self._factors = splu((base @ _jacobian(circuit, volts) @ base).tocsc())
+            # J has the symmetric pattern of a tree, which this ordering factorises with least fill.
+            self._factors = splu(
+                (base @ _jacobian(circuit, volts) @ base).tocsc(),
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.1,
+            )
         except RuntimeError as error:
             raise SolverError("the feeder cannot be linearised: a part of it is floating.") from error
         self._injection = (base @ _stack(ports.amps_per_kw(volts))).tocsr()
@@ -46,7 +52,7 @@ class LinearModel:
         self._magnitude = _stack(along).T.tocsr()
 
         gradient = circuit.export_gradient(volts)
-        self.export_per_kw: Floats = self._adjoint(base @ np.concatenate([gradient.real, gradient.imag]))
+        self.export_per_kw: Floats = self._adjoint(base @ _split(gradient))
 
         self._dense: Floats | None = None
         devices = self._injection.shape[1]
@@ -72,6 +78,26 @@ class LinearModel:
         for block in _blocks(len(rows)):
             slopes[block] = self._adjoint(self._magnitude[rows[block]].toarray().T).T
         return slopes
+
+    def slopes_at(self, row: int, power_kw: Floats) -> Floats:
+        """One node's slopes at a dispatch rather than at idle: the gradient of the second-order model.
+
+        At a dispatch the fleet's currents i(v) depend on the voltages too, so the adjoint λ of the magnitude
+        m solves Jᵀλ = ∇m + (∂i/∂v)ᵀλ. This takes one step of that fixed point, at the linear voltages.
+        """
+        base, ports, node = self._nodes.base_volts, self._ports, self._nodes.judged[row]
+        volts = self._volts + base * _join(self._factors.solve(self._injection @ power_kw))
+        across = ports.incidence @ volts
+
+        def adjoint_across(gradient: Phasors) -> Phasors:
+            stacked = self._factors.solve(_split(base * gradient), trans="T")
+            return ports.incidence @ (base * _join(stacked))
+
+        magnitude = np.zeros_like(volts)
+        magnitude[node] = volts[node] / abs(volts[node]) / base[node]
+        feedback = -adjoint_across(magnitude) * (ports.va_per_kw @ power_kw) / across**2
+        adjoint = adjoint_across(magnitude + ports.to_nodes @ feedback.conj())
+        return (ports.to_devices @ (adjoint / across)).real
 
     def _forward(self, power_kw: Floats) -> Floats:
         return self._magnitude @ self._factors.solve(self._injection @ power_kw)
@@ -107,6 +133,15 @@ def _jacobian(circuit: Circuit, volts: Phasors) -> sparse.csc_array:
 
 def _stack(matrix: sparse.csr_array) -> sparse.csr_array:
     return sparse.vstack([matrix.real, matrix.imag], format=matrix.format)
+
+
+def _split(phasors: Phasors) -> Floats:
+    return np.concatenate([phasors.real, phasors.imag])
+
+
+def _join(stacked: Floats) -> Phasors:
+    real, imaginary = stacked.reshape(2, -1)
+    return real + 1j * imaginary
 
 
 def _blocks(count: int) -> list[slice]:

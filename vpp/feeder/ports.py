@@ -54,15 +54,18 @@ class Ports:
             (1.0 - 2 * end, (port, ends[port, end])), shape=(len(ports), len(nodes.names)), dtype=complex
         )
         """[ports, nodes]: takes node voltages to port voltages."""
-        self._to_nodes = self.incidence.T.tocsr()
+
+        # The transposes, kept because forming one costs more than using it.
+        self.to_nodes = self.incidence.T.tocsr()
+        self.to_devices = self.va_per_kw.T.tocsr()
 
     def amps(self, power_kw: Floats, volts: Phasors) -> Phasors:
         """The current into each node at constant power: Hᵀ conj(s / H v)."""
-        return self._to_nodes @ np.conj((self.va_per_kw @ power_kw) / (self.incidence @ volts))
+        return self.to_nodes @ np.conj((self.va_per_kw @ power_kw) / (self.incidence @ volts))
 
     def amps_per_kw(self, volts: Phasors) -> sparse.csr_array:
         """[nodes, devices]: the same, for one kW of each device."""
-        return self._to_nodes @ (sparse.diags_array(1 / (self.incidence @ volts)) @ self.va_per_kw).conj()
+        return self.to_nodes @ (sparse.diags_array(1 / (self.incidence @ volts)) @ self.va_per_kw).conj()
 
 
 def _node_pairs(nodes: Nodes, connection: Connection) -> list[tuple[int, int]]:

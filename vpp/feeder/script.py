@@ -13,7 +13,7 @@ from groundwork.errors import InputError
 
 _BUILDING = frozenset(
     {"new", "edit", "more", "m", "~", "select", "batchedit", "enable", "disable", "open", "close", "remove"}
-    | {"clear", "clearall", "var", "set", "solve", "makebuslist", "reprocessbuses", "reconductor"}
+    | {"var", "set", "solve", "makebuslist", "reprocessbuses", "reconductor"}
     | {"calcvoltagebases", "setkvbase", "setloadandgenkv", "allocateloads"}
 )
 _VALUE = r"""(?:"[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|[^\s,)\]}]+)"""
@@ -43,6 +43,7 @@ class _Reader:
     def __init__(self, verbs: Sequence[str]) -> None:
         self._verbs = dict.fromkeys(verb.lower() for verb in verbs)
         self._folder = Path()
+        self._has_built = False
 
     def read(self, file: Path, callers: tuple[Path, ...] = ()) -> Iterator[Command]:
         self._folder = file.parent
@@ -61,11 +62,16 @@ class _Reader:
                 yield from self.read(target, (*callers, file))
                 if verb == "redirect":
                     self._folder = folder
+            elif verb in ("clear", "clearall"):
+                # Clearing is slow, and a script begins in an engine that is already clear.
+                if self._has_built:
+                    yield Command("clear", file, number)
             elif verb == "cd":
                 self._move_to(rest)
             elif verb in ("set", "solve"):
                 yield Command(f"{verb} {_OPTION.sub(self._filter_option, rest)}", file, number)
             elif verb in _BUILDING:
+                self._has_built = True
                 yield Command(_DATA_FILE.sub(self._anchor, line), file, number)
 
     def _spell_out(self, word: str) -> str | None:
