@@ -52,6 +52,8 @@ class _Effort:
     new_rows: int
     cuts: int
     cut_share: float
+    broad_cuts: bool
+    """Cap every node that a harmful dispatch moves: it takes fewer cuts, and costs more range."""
 
 
 # Many small devices make a smoother landscape than a few large ones, and dearer linear programs.
@@ -66,6 +68,7 @@ _FOR_FEW = _Effort(
     new_rows=100,
     cuts=60,
     cut_share=0.85,
+    broad_cuts=False,
 )
 _FOR_MANY = _Effort(
     limits=10,
@@ -76,7 +79,8 @@ _FOR_MANY = _Effort(
     slack_share=0.15,
     new_rows=3,
     cuts=16,
-    cut_share=0.6,
+    cut_share=0.7,
+    broad_cuts=True,
 )
 
 
@@ -95,7 +99,7 @@ def voltage_margins(
 
     They are chosen so that a dispatch within [min_kw, max_kw] that meets the tightened limits in the linear
     model is within 0.0005 pu of the true ones in OpenDSS. No margin passes the voltage with the fleet idle or
-    drawing only what it must. Where that leaves no safe margin to be found, a warning is logged.
+    drawing only what it must. Where the search cannot confirm them for that reason, it logs a warning.
     """
     limit_pu = OUTWARD * (np.array(limits_pu)[:, None] - point.voltage_pu)
     if not (max_kw > min_kw).any():
@@ -137,8 +141,8 @@ class _Search:
             self._attack_pinned(limit, seeds)
         if self._unsafe is not None:
             logging.getLogger(__name__).warning(
-                "Node %s is at or near a voltage limit before the fleet moves, and no margin was found that "
-                "keeps every dispatch within it. A lighter load or wider limits would leave room for one.",
+                "node %s is at or near a voltage limit before the fleet moves, and the margins could not be "
+                "confirmed to hold it there. A lighter load or wider limits would leave more room.",
                 self._feeder.nodes[self._unsafe[1]],
             )
         return np.maximum(self._room_for(self._errors()), self._least_pu)
@@ -224,7 +228,8 @@ class _Search:
             return False
         self._cuts += 1
         cap_pu = share * swing_pu.max()
-        self._room_pu = np.where(swing_pu > cap_pu, self._least_pu + cap_pu, self._room_pu)
+        capped = swing_pu > (0 if self._effort.broad_cuts else cap_pu)
+        self._room_pu = np.minimum(self._room_pu, np.where(capped, self._least_pu + cap_pu, np.inf))
         return True
 
     def _replay(self, power_kw: Floats) -> _Trial:
