@@ -9,7 +9,7 @@ from vpp.curves.dual import PaperModel, paper_box, paper_plane
 
 
 def paper_route_seconds(scenario: Path) -> float:
-    """The time to solve them for the first day. Reading the feeder and writing the matrices is not counted."""
+    """The time to solve them for the first day, without reading the feeder or writing the matrices."""
     model = PaperModel.of(first_feasible_set(load_scenario(scenario)))
     started = time.perf_counter()
     paper_plane(model, paper_box(model))

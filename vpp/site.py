@@ -119,7 +119,12 @@ class Site:
     def _voltage_limits(self, today: SiteDay, step: int, forced_kw: Floats) -> VoltageLimits:
         point, (lowest_pu, highest_pu) = today.points[step], self.voltage_band_pu
         self._warn_if_outside(today.day, step, point, forced_kw)
-        range_kw = today.fleet.min_kw[:, step].tobytes(), today.fleet.max_kw[:, step].tobytes()
+        # One search serves all the steps that share this operating point.
+        alike = [other is point for other in today.points]
+        range_kw = (
+            today.fleet.min_kw[:, alike].min(1).tobytes(),
+            today.fleet.max_kw[:, alike].max(1).tobytes(),
+        )
         below_pu, above_pu = self._margins(point, *range_kw)
         return VoltageLimits.around(point, lowest_pu + below_pu, highest_pu - above_pu, forced_kw)
 

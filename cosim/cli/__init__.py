@@ -22,13 +22,21 @@ app.command()(curves)
 
 
 class _Warnings(logging.Handler):
+    """Prints each different warning once."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        complain(f"warning: {record.getMessage()}")
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            complain(f"warning: {message}")
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and turn the errors that are meant for users into a message and an exit status."""
-    handler = _Warnings(logging.WARNING)
+    handler = _Warnings()
     logging.getLogger().addHandler(handler)
     try:
         app(arguments, prog_name="cosim")

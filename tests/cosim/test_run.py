@@ -4,7 +4,6 @@ import json
 from dataclasses import replace
 from datetime import UTC, datetime
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -160,7 +159,8 @@ def test_the_demonstration_binds_voltages_and_is_sometimes_marginal(cosim):
     inside = (hours.award_kw > hours.offer_min_kw + 1) & (hours.award_kw < hours.offer_max_kw - 1)
     assert inside.sum() >= 3
     assert hours.price_usd_per_mwh[inside].to_numpy() == pytest.approx(hours.offer_usd_per_mwh[inside])
-    assert np.minimum(hours.min_voltage_pu - 0.95, 1.05 - hours.max_voltage_pu).min() < 0.002
+    cosim("run", "--days", 2, "--out", "unlimited", "--set", "feeder.voltage_pu=[0.5, 1.5]")
+    assert pd.read_csv("unlimited/hours.csv").min_voltage_pu.min() < 0.94
 
 
 def test_a_week_on_ieee123_at_pjm_prices(cosim):

@@ -66,7 +66,8 @@ def paper_box(model: PaperModel) -> Box:
     reach_kw = []
     for way in (*-np.eye(steps), *np.eye(steps)):
         direction.value = way
-        reach_kw.append(problem.solve(cp.HIGHS))
+        # HiGHS fails on some of these programs when it is started from the last one's solution.
+        reach_kw.append(problem.solve(cp.HIGHS, warm_start=False))
         if problem.status != cp.OPTIMAL:
             raise SolverError(f"the box's program is {problem.status}")
     return Box(-np.array(reach_kw[:steps]), np.array(reach_kw[steps:]))
