@@ -14,7 +14,7 @@ from pydantic import Field, field_validator, model_validator
 from groundwork.arrays import Floats
 from groundwork.days import STEP_HOURS, Day
 from groundwork.errors import InputError
-from groundwork.settings import Band, Name, NonNegativeByHour, Settings, Share
+from groundwork.settings import Band, ByHour, Name, NonNegativeByHour, Settings, Share
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,8 @@ class Device(Settings):
     bus: Name | None = None
     connection: Literal["wye", "delta"] = "wye"
     power_factor: float = Field(default=1.0, ge=-1, le=1)
+    buy_usd_per_mwh: ByHour | None = None
+    sell_usd_per_mwh: ByHour | None = None
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

@@ -4,7 +4,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
-from groundwork.settings import Band, ByHour, ExistingPath, NonNegativeByHour, Settings
+from groundwork.settings import Band, ByHour, ExistingPath, Name, NonNegativeByHour, Settings
+
+
+class OwnTariffSettings(Settings):
+    """Where one customer's tariff differs from everyone's."""
+
+    buy_usd_per_mwh: ByHour | None = None
+    sell_usd_per_mwh: ByHour | None = None
 
 
 class TariffSettings(Settings):
@@ -12,6 +19,7 @@ class TariffSettings(Settings):
 
     buy_usd_per_mwh: ByHour
     sell_usd_per_mwh: ByHour
+    customers: dict[Name, OwnTariffSettings] | None = None
 
 
 class WeatherSettings(Settings):

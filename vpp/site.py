@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from groundwork.arrays import Floats
-from groundwork.days import MWH_PER_KW_STEP, Day
+from groundwork.days import Day
 from groundwork.errors import InputError
 from vpp.devices import Conditions, Device, DeviceLimits
 from vpp.feasible import FeasibleSet
@@ -70,11 +70,7 @@ class Site:
         conditions = Conditions(day, day.spread(self._weather.outdoor_c) if self._weather else None)
         limits = tuple(device.limits(conditions) for device in self.devices)
         fleet = Fleet.of([device.name for device in self.devices], limits, self.initial_states)
-        buy, sell = (
-            np.tile(day.spread(usd_per_mwh) * MWH_PER_KW_STEP, (len(limits), 1))
-            for usd_per_mwh in (self._tariff.buy_usd_per_mwh, self._tariff.sell_usd_per_mwh)
-        )
-        return SiteDay(day, limits, fleet, Rates(buy, sell), ())
+        return SiteDay(day, limits, fleet, Rates.of(self._tariff, self.devices, day), ())
 
     def _on(self, day: Day) -> SiteDay:
         if self.feeder is None or self._settings is None:

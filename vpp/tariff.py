@@ -1,10 +1,14 @@
 """What customers are paid for the power of their devices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from groundwork.arrays import Floats
+from groundwork.days import MWH_PER_KW_STEP, Day
+from vpp.devices import Device
+from vpp.settings import OwnTariffSettings, TariffSettings
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,19 @@ class Rates:
     """Paid to the customer for injection."""
     sell_usd_per_kw: Floats
     """Charged to the customer for consumption."""
+
+    @classmethod
+    def of(cls, tariff: TariffSettings, devices: Sequence[Device], day: Day) -> "Rates":
+        """Each device's own rates, or else its customer's, or else everyone's."""
+        customers, usual = tariff.customers or {}, OwnTariffSettings()
+        buy, sell = [], []
+        for device in devices:
+            own = customers.get(device.owner, usual)
+            buy.append(day.spread(device.buy_usd_per_mwh or own.buy_usd_per_mwh or tariff.buy_usd_per_mwh))
+            sell.append(
+                day.spread(device.sell_usd_per_mwh or own.sell_usd_per_mwh or tariff.sell_usd_per_mwh)
+            )
+        return cls(np.array(buy) * MWH_PER_KW_STEP, np.array(sell) * MWH_PER_KW_STEP)
 
     def __getitem__(self, where: tuple[slice, slice | int]) -> "Rates":
         return Rates(self.buy_usd_per_kw[where], self.sell_usd_per_kw[where])

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from datetime import date, timedelta
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticCustomError
 
 from agents.settings import AggregatorSettings
@@ -92,6 +92,16 @@ class Scenario(Frame):
         if count > 1:
             raise ValueError(f"{count} devices are named {name!r}; give each its own name")
         return devices
+
+    @model_validator(mode="after")
+    def _tariffs_have_customers(self) -> Self:
+        owners = dict.fromkeys(device.owner for device in self.devices)
+        for name in self.tariff.customers or ():
+            if name not in owners:
+                raise ValueError(
+                    f"tariff.customers names {name!r}, who owns no device. {suggest(name, owners)}"
+                )
+        return self
 
     @property
     def calendar(self) -> Calendar:
