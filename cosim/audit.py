@@ -8,9 +8,9 @@ from enum import StrEnum
 import numpy as np
 
 from agents.customer import Reading
+from cosim.replay import Replay, replay_hour
 from groundwork.arrays import Floats
 from groundwork.days import Day
-from groundwork.errors import SolverError
 from vpp.curves.values import Curve, DayCurves
 from vpp.program import DispatchProgram
 from vpp.reach import UnreachableError, tighten
@@ -19,7 +19,6 @@ from vpp.site import Site
 PAYMENT_TOLERANCE_USD = 0.001
 DELIVERY_TOLERANCE_KW = 0.01
 DEVICE_TOLERANCE = 0.01
-VOLTAGE_TOLERANCE_PU = 0.0005
 
 
 class Check(StrEnum):
@@ -39,17 +38,6 @@ class Failure:
     subject: str
     excess: float
     unit: str
-
-
-@dataclass(frozen=True)
-class Replay:
-    """An hour under AC power flow. NaN where there is no feeder, or the power flow did not converge."""
-
-    ac_kw: float = math.nan
-    min_voltage_pu: float = math.nan
-    max_voltage_pu: float = math.nan
-    voltage_error_pu: float = math.nan
-    """The linear model's largest error at any node."""
 
 
 @dataclass(frozen=True)
@@ -141,26 +129,8 @@ class DayAuditor:
         return failures
 
     def _replay(self, step: int, power_kw: Floats) -> tuple[Replay, list[Failure]]:
-        if (feeder := self._site.feeder) is None:
+        if (grid := self._site.grid) is None:
             return Replay(), []
-        point, (lowest_pu, highest_pu) = self._today.points[step], self._site.voltage_band_pu
-
-        def excess_pu(*excused_pu: Floats) -> Floats:
-            below = np.min(excused_pu, axis=0).clip(max=lowest_pu) - flow.voltage_pu
-            return np.maximum(below, flow.voltage_pu - np.max(excused_pu, axis=0).clip(min=highest_pu))
-
-        try:
-            flow = feeder.replay(point, power_kw)
-            past_pu = excess_pu(point.voltage_pu)
-            if past_pu.max() > VOLTAGE_TOLERANCE_PU:
-                forced = feeder.replay(point, self.feasible.necessary_kw[:, step])
-                past_pu = excess_pu(point.voltage_pu, forced.voltage_pu)
-        except SolverError:
-            return Replay(), [Failure(Check.VOLTAGE, "the power flow did not converge", math.nan, "pu")]
-        error_pu = np.abs(point.voltage_pu + point.voltage_change(power_kw) - flow.voltage_pu).max()
-        replay = Replay(
-            flow.export_kw - point.export_kw, flow.voltage_pu.min(), flow.voltage_pu.max(), error_pu
-        )
-        if past_pu.max() <= VOLTAGE_TOLERANCE_PU:
-            return replay, []
-        return replay, [Failure(Check.VOLTAGE, feeder.nodes[past_pu.argmax()], float(past_pu.max()), "pu")]
+        replay = replay_hour(grid, self._today.points[step], power_kw, self.feasible.necessary_kw[:, step])
+        breach = replay.voltage_breach
+        return replay, [Failure(Check.VOLTAGE, breach.subject, breach.excess_pu, "pu")] if breach else []
