@@ -6,9 +6,10 @@ This module and the sections built on it import nothing heavy, so that a typing 
 """
 
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import (
@@ -55,7 +56,24 @@ class Settings(BaseModel):
                 advice = f"there is no such key. {suggest(str(key), cls.model_fields, most=1)}"
                 raise PydanticCustomError("wrong_key", "{advice}", {"key": str(key), "advice": advice})
         # A key with nothing after it means the same as one left out.
-        return {key: value for key, value in given.items() if value is not None}
+        kept = {key: value for key, value in given.items() if value is not None}
+        for key, choices in _choices(cls).items():
+            if isinstance(typed := kept.get(key), str):
+                kept[key] = choices.get(typed.strip().lower(), typed)
+        return kept
+
+
+@cache
+def _choices(section: type[Settings]) -> dict[str, dict[str, str]]:
+    """For each key that takes one of some words, those words by their lower case."""
+
+    def words(annotation: Any) -> list[str]:
+        if get_origin(annotation) is Literal:
+            return [word for word in get_args(annotation) if isinstance(word, str)]
+        return [word for part in get_args(annotation) for word in words(part)]
+
+    found = {key: words(field.annotation) for key, field in section.model_fields.items()}
+    return {key: {word.lower(): word for word in choices} for key, choices in found.items() if choices}
 
 
 def built_in_folder() -> Path:
@@ -102,7 +120,10 @@ def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError(f"it is not a time zone. {suggest(name, sorted(available_timezones()))}") from None
+        zones = {zone.lower(): zone for zone in sorted(available_timezones())}
+        if (spelled := zones.get(name.lower().replace(" ", "_"))) is not None:
+            return spelled
+        raise ValueError(f"it is not a time zone. {suggest(name, zones.values())}") from None
     return name
 
 
