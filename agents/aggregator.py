@@ -11,6 +11,7 @@ from agents.strategies import Bid, box_bid
 from groundwork.arrays import Floats
 from groundwork.days import Day
 from market.offers import Offer
+from vpp.budget import Budget
 from vpp.curves.fit import fit_curves
 from vpp.curves.values import DayCurves
 from vpp.disaggregation import POLICIES, Plan, Task
@@ -42,7 +43,8 @@ class Aggregator(mesa.Agent):
     def prepare(self, day: Day) -> Submission:
         """Price and offer a day, from the projected states and the prices published so far."""
         feasible = self._site.feasible_set(day, self._projected_states)
-        curves = fit_curves(feasible, self._settings.curve, self._settings.span)
+        wanted = self._settings
+        curves = fit_curves(feasible, wanted.curve, wanted.span, Budget(wanted.curve_work), wanted.pieces)
         lasting = repeatable(self._site.on(day).fleet.starting_from(self._projected_states))
         prudent = replace(feasible, fleet=lasting, necessary_kw=follow(lasting, feasible.necessary_kw))
         bid = box_bid(self.name, [prudent, feasible], curves, self.history.scenarios_usd_per_mwh(day))

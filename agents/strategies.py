@@ -25,13 +25,14 @@ class Bid:
     box: InnerBox
 
 
-def box_bid(seller: str, choices: list[FeasibleSet], lines: DayCurves, scenarios_usd_per_mwh: Floats) -> Bid:
-    """Offer the linear curves over the deliverable box with the greatest expected surplus.
+def box_bid(seller: str, choices: list[FeasibleSet], curves: DayCurves, scenarios_usd_per_mwh: Floats) -> Bid:
+    """Offer the curves' tangents at mid-box, over the deliverable box with the greatest expected surplus.
 
     The box lies in the first of `choices` that holds one.
     """
-    slopes_usd_per_mwh = np.concatenate([curve.pieces[0].y for curve in lines.curves]) / MWH_PER_KW_STEP
-    no_load_usd = sum(curve.pieces[0].z for curve in lines.curves)
+    tangents = [curve.tangent(curves.box.middle_kw) for curve in curves.curves]
+    slopes_usd_per_mwh = np.concatenate([tangent.y for tangent in tangents]) / MWH_PER_KW_STEP
+    no_load_usd = sum(tangent.z for tangent in tangents)
     # The market takes the top of an hour's range at a price above the slope, and the bottom below it.
     margins = scenarios_usd_per_mwh - slopes_usd_per_mwh
     min_weights = np.minimum(margins, 0).mean(axis=0) - _WIDTH_USD_PER_MWH

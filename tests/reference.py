@@ -3,6 +3,8 @@
 Only the feeder's slopes and limits are borrowed; they are tested against OpenDSS elsewhere.
 """
 
+from itertools import combinations, product
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -16,7 +18,7 @@ class Reference:
         self.shape, size = (len(devices), steps), len(devices) * steps
         self.inject, self.draw, switch = np.eye(3 * size).reshape(3, *self.shape, 3 * size)
         self.most_kw = np.zeros((2, *self.shape))
-        self.rows, self.state_rows = [], {}
+        self.rows = []
         for n, device in enumerate(devices):
             getattr(self, "_" + device["kind"])(n, device, scenario)
             for t in range(steps):
@@ -81,3 +83,34 @@ class Reference:
 
     def greatest(self, objective, export_kw=None):
         return objective @ self.maximise(objective, export_kw)
+
+    def vertices(self):
+        """Every vertex of every orthant's polytope, as vectors of the variables. A concave curve covers all
+        dispatches exactly if it covers these."""
+        most_kw, size, found = self.most_kw.reshape(2, -1), self.most_kw[0].size, []
+        rows, low, high = (np.array(part) for part in zip(*self.rows, strict=True))
+        limits = ~rows[:, 2 * size :].any(axis=1) & np.isfinite(low)
+        for sides in product(*([side for side in (0, 1) if most_kw[side, k]] or [0] for k in range(size))):
+            embed = np.eye(3 * size)[:, np.array(sides) * size + np.arange(size)]
+            lhs = np.vstack([np.eye(size), rows[limits] @ embed])
+            rhs = [np.zeros(size), -low[limits], most_kw[sides, range(size)], high[limits]]
+            lhs, rhs = np.vstack([-lhs, lhs]), np.concatenate(rhs)
+            active = np.array(list(combinations(range(len(lhs)), size)))
+            active = active[np.abs(np.linalg.det(lhs[active])) > 1e-9]
+            corners = np.linalg.solve(lhs[active], rhs[active][..., None])[..., 0]
+            found.append(corners[(corners @ lhs.T <= rhs + 1e-8).all(axis=1)] @ embed.T)
+        return np.vstack(found)
+
+    def shortfall(self, curve, points):
+        """The most by which one of these points is paid more than a curve."""
+        steps = list(curve.steps)
+        exports, paid = points @ self.export[steps].T, points @ self.payment[steps].sum(axis=0)
+        return max(
+            (
+                paid
+                - exports @ piece.y
+                - piece.z
+                - (0 if piece.Q is None else (exports @ piece.Q * exports).sum(1))
+            ).max()
+            for piece in curve.pieces
+        )

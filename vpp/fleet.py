@@ -106,6 +106,11 @@ class Fleet:
         start_kwh = np.where(self.stateful, states / self.state_per_kwh, 0.0)
         return replace(self, start_low_kwh=start_kwh, start_high_kwh=start_kwh)
 
+    def without_states(self) -> "Fleet":
+        """The same power limits, with nothing that ties one step to another."""
+        unlimited = np.full_like(self.low_kwh, np.inf)
+        return replace(self, low_kwh=-unlimited, high_kwh=unlimited, stateful=np.zeros_like(self.stateful))
+
     def window(self, steps: slice) -> "Fleet":
         """Some steps alone, starting from any state that the step before them allows."""
         first = steps.start

@@ -1,6 +1,6 @@
 """The feasible set as a live linear program: the one question that curves, adversaries and audits ask."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -9,12 +9,10 @@ import numpy as np
 from groundwork.arrays import Flags, Floats, Ints
 from groundwork.errors import SolverError
 from vpp.feasible import FeasibleSet
-from vpp.solvers.base import LinearProgram
+from vpp.solvers import Backend
 from vpp.solvers.highs import Highs
 from vpp.tariff import Rates
 from vpp.trajectory import Trajectory, maximise_within_voltages
-
-Backend = Callable[[], LinearProgram]
 
 _HOLD_SLACKS_KW = (0.0, 1e-6, 1e-4)
 """An export on the edge of F can fall outside it by rounding."""

@@ -39,13 +39,13 @@ def dive(program: DispatchProgram, cost: Floats, relaxed: Extreme, known_kw: Flo
 
 
 def branch(
-    program: DispatchProgram, cost: Floats, relaxed: Extreme, nodes: int
+    program: DispatchProgram, cost: Floats, relaxed: Extreme, nodes: int, seconds: float = np.inf
 ) -> tuple[Extreme | None, float]:
     """The best real dispatch that so many nodes of a mixed-integer search find, and a bound on all."""
     if not overlaps(program, relaxed).any():
         return relaxed, relaxed.bound
     while True:
-        found = program.lp.maximise_integer(cost, program.switches, nodes)
+        found = program.lp.maximise_integer(cost, program.switches, nodes, seconds)
         bound = min(found.bound, relaxed.bound)
         if found.values is None:
             return None, bound

@@ -8,6 +8,7 @@ import typer
 from cosim.cli.curves import curves
 from cosim.cli.run import run
 from cosim.cli.terminal import Exit, complain
+from cosim.cli.verify import verify
 from groundwork.errors import InputError, SolverError
 
 app = typer.Typer(
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(curves)
+app.command()(verify)
 
 
 class _Warnings(logging.Handler):

@@ -26,6 +26,20 @@ Overrides = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 
 
+def _positive(seconds: float | None) -> float | None:
+    if seconds is not None and not seconds > 0:
+        raise typer.BadParameter("give a number of seconds above 0")
+    return seconds
+
+
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS", callback=_positive, help="Stop searching after so long. [default: about 60]"
+    ),
+]
+
+
 def read_scenario(name: str, overrides: list[str] | None) -> tuple[Path, Scenario]:
     """The scenario's file and its checked content."""
     from cosim.scenario.files import find_scenario, load_scenario

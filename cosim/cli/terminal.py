@@ -16,6 +16,7 @@ class Exit(IntEnum):
 
     BROKEN = 1
     BAD_INPUT = 2
+    UNDECIDED = 3
     SOLVER_FAILED = 4
 
 

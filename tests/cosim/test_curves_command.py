@@ -35,3 +35,44 @@ def test_a_mistyped_key_is_refused_without_loading_a_solver():
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, "Did you mean 'days'" in done.stderr) == (2, True)
     assert [name for name in ("pandas", "scipy", "cvxpy", "highspy", "mesa") if name in done.stderr] == []
+
+
+def test_an_hour_taken_alone_is_looser(cosim):
+    # Its 25 kWh allow 25 kW either way; alone, the hour allows the rated 50.
+    arguments = "curves", CASES / "quadratic-unbounded.yaml", "--form", "quadratic", "--json"
+    usual, alone = (json.loads(cosim(*arguments, *flag).out) for flag in ([], ["--alone"]))
+    assert (usual["max_kw"][0], alone["max_kw"][0]) == (25, 50)
+    assert usual["curves"][0]["pieces"][0]["Q"] == [[pytest.approx(-0.0008)]]
+    assert alone["curves"][0]["pieces"][0]["Q"] == [[pytest.approx(-0.0004)]]
+
+
+@pytest.mark.parametrize("span", ["hourly", "horizon"])
+def test_pieces_are_limited(cosim, span):
+    path = CASES / "mixed-three-hours.yaml"
+    done = cosim("curves", path, "--form", "piecewise", "--span", span, "--pieces", 1, "--json")
+    assert {len(curve["pieces"]) for curve in json.loads(done.out)["curves"]} == {1}
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.png", b"\x89PNG"), ("a.html", b"worst payment")])
+def test_the_plot_is_written(cosim, tmp_path, name, mark):
+    assert cosim("curves", CASES / "one-battery.yaml", "--plot", name).status == 0
+    assert mark in (tmp_path / name).read_bytes()
+
+
+def test_without_gurobi_the_default_solver_is_named(cosim, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    monkeypatch.delitem(sys.modules, "vpp.solvers.gurobi", raising=False)
+    done = cosim("curves", "--solver", "gurobi")
+    assert (done.status, "not installed" in done.err, "highs" in done.err) == (2, True, True)
+
+
+def test_a_model_too_large_for_the_pip_licence_names_the_default_solver(cosim, monkeypatch):
+    gurobipy = pytest.importorskip("gurobipy")
+
+    def refuse(_):
+        raise gurobipy.GurobiError(gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED, "Model too large")
+
+    # Raised by hand, since a developer may hold a full licence.
+    monkeypatch.setattr(gurobipy, "Model", type("Limited", (gurobipy.Model,), {"optimize": refuse}))
+    done = cosim("curves", CASES / "one-battery.yaml", "--solver", "gurobi")
+    assert (done.status, "too large" in done.err, "highs" in done.err) == (2, True, True)

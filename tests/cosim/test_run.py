@@ -223,3 +223,16 @@ def test_bad_input_is_refused_before_any_solving(cosim, tmp_path, monkeypatch, c
     done = cosim("run", saved(with_prices(scenario, tmp_path), tmp_path), "--out", "out", "--set", change)
     assert (done.status, done.out, (tmp_path / "out").exists()) == (2, "", False)
     assert [word for word in ["scenario.yaml", *words] if word not in done.err] == []
+
+
+@pytest.mark.parametrize("span", ["hourly", "horizon"])
+@pytest.mark.parametrize("curve", ["quadratic", "piecewise"])
+def test_a_concave_curve_is_audited_and_offered_through_a_tangent(cosim, tmp_path, curve, span):
+    scenario = {**random_content(2, steps=3), "aggregator": {"curve": curve, "span": span}}
+    assert (
+        cosim("run", saved(with_prices(scenario, tmp_path), tmp_path), "--out", "out", "--strict").status == 0
+    )
+    days = pd.read_csv("out/days.csv")
+    assert (days.payments_usd <= days.curve_usd + 1e-5).all()
+    assert (days.curve_usd <= days.as_bid_usd + 1e-5).all()
+    assert (days.curve_usd < days.as_bid_usd - 0.01).any()

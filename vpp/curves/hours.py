@@ -14,8 +14,9 @@ import numpy as np
 from groundwork.arrays import Floats
 from vpp.curves.values import Box
 from vpp.feasible import FeasibleSet
-from vpp.program import Backend, DispatchProgram, Extreme
+from vpp.program import DispatchProgram, Extreme
 from vpp.reach import extend
+from vpp.solvers import Backend
 from vpp.solvers.highs import Highs
 from vpp.trajectory import VOLTAGE_ROUNDING_PU
 

@@ -25,7 +25,7 @@ class Optimum:
 
 
 @dataclass(frozen=True)
-class IntegerOptimum:
+class Found:
     """The best point that a limited search found, if any, and a bound that none exceeds."""
 
     values: Floats | None
@@ -38,7 +38,20 @@ class LinearProgram(ABC):
     def __init__(self) -> None:
         self.lower, self.upper = np.empty(0), np.empty(0)
         self._row_lower, self._row_upper = np.empty(0), np.empty(0)
-        self.solves = 0
+        self._uncharged_seconds = 0.0
+
+    @property
+    def rows(self) -> int:
+        return len(self._row_lower)
+
+    def take_work(self) -> float:
+        """Nominal seconds of solving since the last call: a count, scaled to resemble time on one core."""
+        seconds, self._uncharged_seconds = self._uncharged_seconds, 0.0
+        return seconds
+
+    def _count(self, iterations: int) -> None:
+        size = len(self.lower) + self.rows
+        self._uncharged_seconds += 3e-4 + 6e-7 * size + iterations * (1e-5 + 8e-9 * size)
 
     def add_columns(self, lower: Floats, upper: Floats) -> Ints:
         """Add variables, and return their numbers."""
@@ -70,7 +83,6 @@ class LinearProgram(ABC):
         The bound is the dual's value with every multiplier priced at the worse end of its variable or
         row. By weak duality it holds even where the solver stopped a tolerance short of the optimum.
         """
-        self.solves += 1
         scale = _scale(cost)
         if (solved := self._solve(cost * scale)) is None:
             return None
@@ -79,12 +91,11 @@ class LinearProgram(ABC):
         bound += np.maximum(duals * self._row_lower, duals * self._row_upper).sum()
         return Optimum(values.clip(self.lower, self.upper), float(bound / scale), reduced / scale)
 
-    def maximise_integer(self, cost: Floats, integers: Ints, nodes: int) -> IntegerOptimum:
+    def maximise_integer(self, cost: Floats, integers: Ints, nodes: int, seconds: float = np.inf) -> Found:
         """Branch on some columns for at most so many nodes. The bound is −∞ if there is no such point."""
-        self.solves += 1
         scale = _scale(cost)
-        found = self._solve_integer(cost * scale, integers, nodes)
-        return IntegerOptimum(found.values, found.bound / scale)
+        found = self._solve_integer(cost * scale, integers, nodes, seconds)
+        return Found(found.values, found.bound / scale)
 
     @abstractmethod
     def _add_columns(self, lower: Floats, upper: Floats) -> None: ...
@@ -100,7 +111,17 @@ class LinearProgram(ABC):
         """Values, reduced costs and row duals, the last two as rises of the objective."""
 
     @abstractmethod
-    def _solve_integer(self, cost: Floats, integers: Ints, nodes: int) -> IntegerOptimum: ...
+    def _solve_integer(self, cost: Floats, integers: Ints, nodes: int, seconds: float) -> Found: ...
+
+
+class NonconvexProgram(LinearProgram):
+    """A back end that can also maximise a quadratic to global optimality."""
+
+    @abstractmethod
+    def maximise_with_squares(
+        self, cost: Floats, columns: Ints, weights: Floats, gap: float, work: float, seconds: float
+    ) -> Found:
+        """max cᵀv + Σ weights·v[columns]², to within `gap`, in so many nominal (`work`) and real seconds."""
 
 
 def _scale(cost: Floats) -> float:

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from groundwork.arrays import Floats, Ints
 from groundwork.errors import SolverError
-from vpp.solvers.base import IntegerOptimum, LinearProgram
+from vpp.solvers.base import Found, LinearProgram
 
 _CHOOSE, _DUAL = 0, 1
 _OPTIONS = {
@@ -51,6 +51,7 @@ class Highs(LinearProgram):
             _accepted(self._highs.changeColsCost(len(changed), changed, cost[changed]))
         self._cost = cost
         self._highs.run()
+        self._count(max(self._highs.getInfoValue("simplex_iteration_count")[1], 0))
         return self._highs.getModelStatus()
 
     def _solve(self, cost: Floats) -> tuple[Floats, Floats, Floats] | None:
@@ -68,23 +69,28 @@ class Highs(LinearProgram):
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
 
-    def _solve_integer(self, cost: Floats, integers: Ints, nodes: int) -> IntegerOptimum:
+    def _solve_integer(self, cost: Floats, integers: Ints, nodes: int, seconds: float) -> Found:
         columns, count = integers.astype(np.int32), len(integers)
         self._highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
         self._highs.setOptionValue("mip_max_nodes", nodes)
         self._highs.setOptionValue("presolve", "on")
+        self._highs.setOptionValue("time_limit", seconds)
         try:
             status = self._run(cost)
             if status in _INFEASIBLE:
-                return IntegerOptimum(None, -np.inf)
-            if status not in (Status.kOptimal, Status.kSolutionLimit):
+                return Found(None, -np.inf)
+            if status not in (Status.kOptimal, Status.kSolutionLimit, Status.kTimeLimit):
                 raise self._failure(status)
             solution = self._highs.getSolution()
             values = np.array(solution.col_value) if solution.value_valid else None
-            return IntegerOptimum(values, self._highs.getInfo().mip_dual_bound)
+            info = self._highs.getInfo()
+            # Stopped before its first relaxation, the search has proved nothing.
+            started = status == Status.kOptimal or info.mip_node_count > 0
+            return Found(values, info.mip_dual_bound if started else np.inf)
         finally:
             self._highs.changeColsIntegrality(count, columns, np.zeros(count, np.uint8))
             self._highs.setOptionValue("presolve", "off")
+            self._highs.setOptionValue("time_limit", np.inf)
 
     def _failure(self, status: Status) -> SolverError:
         return SolverError(f"HiGHS stopped without an answer: {self._highs.modelStatusToString(status)}")

@@ -1,5 +1,6 @@
-"""The curves file: a day's curves as JSON."""
+"""Writing the curves file: a day's curves as JSON."""
 
+from dataclasses import asdict
 from typing import Any
 
 from groundwork.arrays import Floats
@@ -22,12 +23,15 @@ def curves_content(curves: DayCurves) -> dict[str, Any]:
 
 
 def _curve_content(curve: Curve) -> dict[str, Any]:
+    search = {"gap_usd": curve.gap_usd, "history": [asdict(stage) for stage in curve.history]}
     return {
         "hours": list(curve.steps),
         "pieces": [_piece_content(piece) for piece in curve.pieces],
         "margin_usd": curve.margin_usd,
         "mean_usd": curve.mean_usd + 0.0,
+        "mean_over": curve.mean_over,
         "objective": curve.objective,
+        **(search if curve.history else {}),
     }
 
 

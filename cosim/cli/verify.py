@@ -1,0 +1,78 @@
+"""`cosim verify`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cosim.cli.options import AsJson, Overrides, ScenarioName, TimeLimit, blaming, read_scenario
+from cosim.cli.terminal import Exit, say, say_json
+
+if TYPE_CHECKING:
+    from vpp.proof.verify import Counterexample, Verdict
+
+
+def verify(
+    name: ScenarioName,
+    curves_file: Annotated[Path, typer.Argument(metavar="CURVES", help="A curves file.")],
+    time_limit: TimeLimit = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Prove that the curves in a file cover the first day, or show a dispatch that they do not."""
+    path, scenario = read_scenario(name, overrides)
+
+    from cosim.audit import PAYMENT_TOLERANCE_USD
+    from cosim.curves.reading import read_curves
+    from cosim.scenario.site import first_feasible_set
+    from vpp.budget import DEFAULT_SECONDS, Budget
+    from vpp.proof.verify import verify as decide
+
+    with blaming(path):
+        feasible = first_feasible_set(scenario)
+    curves = read_curves(curves_file, feasible.steps)
+    budget = Budget(time_limit or DEFAULT_SECONDS, wall_clock=True)
+    verdict = decide(feasible, curves, PAYMENT_TOLERANCE_USD, budget)
+    if as_json:
+        say_json(_content(verdict, feasible.fleet.names))
+    elif verdict.counterexample:
+        say(_failure_in_words(verdict.counterexample, feasible.fleet.names))
+    elif verdict.covered:
+        say(f"Covered, with proof: no dispatch is paid {PAYMENT_TOLERANCE_USD} USD more than its curve.")
+    else:
+        say(
+            f"Undecided in the time limit. The greatest shortfall lies between {verdict.found_usd:,.4f} and "
+            f"{verdict.bound_usd:,.4f} USD, and the curves cover if it is at most {PAYMENT_TOLERANCE_USD}. "
+            "A longer --time-limit may settle it."
+        )
+    if not verdict.covered:
+        raise typer.Exit(Exit.UNDECIDED if verdict.covered is None else Exit.BROKEN)
+
+
+def _content(verdict: Verdict, names: tuple[str, ...]) -> dict[str, Any]:
+    example = verdict.counterexample
+    return {
+        "covered": verdict.covered,
+        "shortfall_usd": example.shortfall_usd if example else 0.0 if verdict.covered else None,
+        "lower_bound_usd": verdict.found_usd,
+        "upper_bound_usd": verdict.bound_usd if math.isfinite(verdict.bound_usd) else None,
+        "hours": example and list(example.curve.steps),
+        "export_kw": example and (example.export_kw + 0.0).tolist(),
+        "dispatch": example and dict(zip(names, (example.power_kw + 0.0).tolist(), strict=True)),
+    }
+
+
+def _failure_in_words(example: Counterexample, names: tuple[str, ...]) -> str:
+    rows = [*zip(names, example.power_kw, strict=True), ("(export)", example.export_kw)]
+    width = max(len(name) for name, _ in rows)
+    return "\n".join(
+        [
+            f"Not covered, by {example.shortfall_usd:,.4f} USD in hours {list(example.curve.steps)}.",
+            f"This dispatch is paid {example.payment_usd:z,.4f} USD; the curve is {example.curve_usd:z,.4f}.",
+            f"{'kW':<{width}}" + "".join(f" {f'hour {step}':>9}" for step in range(len(example.export_kw))),
+            *(f"{name:<{width}}" + "".join(f" {kw:>z9.3f}" for kw in row) for name, row in rows),
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Curves as users see them: the curves file, and the plot."""

@@ -1,0 +1,1 @@
+"""Proofs that a curve covers. They know the feasible set, and nothing of how curves are fitted."""
