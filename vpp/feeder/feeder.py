@@ -6,10 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from groundwork.arrays import Floats, Ints
+from groundwork.errors import InputError
 from vpp.feeder.circuit import TOLERANCE_PU, Circuit, Setting
+from vpp.feeder.gauges import Gauges
 from vpp.feeder.linear import LinearModel
 from vpp.feeder.nodes import Phasors
 from vpp.feeder.ports import Connection, Ports
+from vpp.feeder.shapes import Levels
 
 _CACHED_POINTS = 50
 """Today's hours and tomorrow's, which are in use together."""
@@ -19,8 +22,12 @@ _CACHED_POINTS = 50
 class PowerFlow:
     """A converged AC solution."""
 
+    rows_pu: Floats
+    """The true value of each row of `Gauges`."""
     voltage_pu: Floats
     """At each of `Feeder.nodes`."""
+    loading: Floats
+    """Each rated current as a share of its rating; empty without thermal limits."""
     export_kw: float
     """At the substation, export positive, including the passive load."""
 
@@ -29,39 +36,58 @@ class PowerFlow:
 class OperatingPoint:
     """The feeder at one load with the fleet idle, and how it responds to the fleet to first order."""
 
-    voltage_pu: Floats
-    export_kw: float
-    """The baseline."""
+    idle: PowerFlow
     export_per_kw: Floats
     """The row D: the change in export for one kW injected by each device."""
     setting: Setting
     volts: Phasors = field(repr=False)
+    gauges: Gauges = field(repr=False)
     model: LinearModel = field(repr=False)
+
+    @property
+    def voltage_pu(self) -> Floats:
+        return self.idle.voltage_pu
+
+    @property
+    def export_kw(self) -> float:
+        """The baseline."""
+        return self.idle.export_kw
 
     def voltage_change(self, power_kw: Floats) -> Floats:
         """The linear change in pu: [devices] gives [nodes], and [devices, K] gives [nodes, K]."""
-        return self.model.voltage_change(power_kw)
+        return self.model.change(power_kw, self.gauges.voltages)
 
     def voltage_slopes(self, rows: Ints) -> Floats:
-        """[rows, devices], in pu per kW injected. `rows` index `Feeder.nodes`."""
-        return self.model.voltage_slopes(rows)
+        """[rows, devices], in pu per kW injected. The rows are those of `Gauges`: `Feeder.nodes` first."""
+        return self.model.slopes(rows)
 
 
 class Feeder:
-    """An OpenDSS model and the devices connected to it. Every result depends on its arguments alone."""
+    """A model and the devices connected to it. Every result depends on its arguments alone.
 
-    def __init__(self, file: Path, connections: Sequence[Connection]) -> None:
-        self._circuit = Circuit(file)
-        nodes = self._circuit.nodes
-        self._ports = Ports(nodes, connections)
-        self._points: dict[float, OperatingPoint] = {}
-        self.nodes: tuple[str, ...] = tuple(nodes.names[index] for index in nodes.judged)
-        """The judged voltages: every energised phase node beyond the source bus."""
+    A connection that bears the full name of a PV system or storage element of the model replaces it.
+    """
 
-    def settle(self, load_scale: float) -> OperatingPoint:
+    def __init__(
+        self, file: Path, connections: Sequence[Connection], *, rated: bool = False, shaped: bool = False
+    ) -> None:
+        """`rated` adds rows for line and transformer ratings. `shaped` follows the model's shapes."""
+        self._circuit = Circuit(file, [connection.name for connection in connections], shaped)
+        if shaped and not self._circuit.shapes:
+            raise InputError(
+                f"{file} gives no load a yearly or daily shape, so load_shape cannot be 'model'."
+            )
+        self._ports, self._rated = Ports(self._circuit.nodes, connections), rated
+        self._points: dict[tuple[float, Levels], OperatingPoint] = {}
+        self.nodes: tuple[str, ...] = tuple(self._circuit.nodes.judged)
+        """The judged voltages, such as `65.1` to ground or `701.1.2` line to line."""
+
+    def settle(self, load_scale: float, hour_of_year: float = 0) -> OperatingPoint:
         """The operating point at which regulators and capacitors come to rest, with the fleet idle."""
-        point = self._points.pop(load_scale, None) or self._linearise(load_scale)
-        self._points[load_scale] = point
+        shapes = self._circuit.shapes
+        load = load_scale, shapes.levels(hour_of_year) if shapes else ()
+        point = self._points.pop(load, None) or self._linearise(*load)
+        self._points[load] = point
         if len(self._points) > _CACHED_POINTS:
             del self._points[next(iter(self._points))]
         return point
@@ -72,16 +98,19 @@ class Feeder:
         """The AC power flow of a dispatch (injection positive), at the point's taps and capacitors."""
         self._circuit.hold(point.setting)
         fleet_amps = partial(self._ports.amps, power_kw)
-        return self._measure(self._circuit.solve(point.volts, fleet_amps, tolerance_pu))
+        return self._measure(point.gauges, self._circuit.solve(point.volts, fleet_amps, tolerance_pu))
 
-    def _linearise(self, load_scale: float) -> OperatingPoint:
-        setting, volts = self._circuit.settle(load_scale)
-        idle = self._measure(volts)
-        model = LinearModel(self._circuit, self._ports, volts)
+    def _linearise(self, load_scale: float, shape_levels: Levels) -> OperatingPoint:
+        setting, volts = self._circuit.settle(load_scale, shape_levels)
+        gauges = Gauges(self._circuit.nodes, self._circuit.ratings() if self._rated else None, volts)
+        idle = self._measure(gauges, volts)
+        model = LinearModel(self._circuit, self._ports, gauges, volts)
         # Cached points are shared between callers.
-        for shared in (idle.voltage_pu, model.export_per_kw, volts):
+        for shared in (idle.rows_pu, idle.voltage_pu, model.export_per_kw, volts):
             shared.flags.writeable = False
-        return OperatingPoint(idle.voltage_pu, idle.export_kw, model.export_per_kw, setting, volts, model)
+        return OperatingPoint(idle, model.export_per_kw, setting, volts, gauges, model)
 
-    def _measure(self, volts: Phasors) -> PowerFlow:
-        return PowerFlow(self._circuit.nodes.voltage_pu(volts), self._circuit.export_kw(volts))
+    def _measure(self, gauges: Gauges, volts: Phasors) -> PowerFlow:
+        rows_pu = gauges.read(volts)
+        export_kw = self._circuit.export_kw(volts)
+        return PowerFlow(rows_pu, rows_pu[: gauges.voltages], gauges.loading(volts), export_kw)

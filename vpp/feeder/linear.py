@@ -15,6 +15,7 @@ from scipy.sparse.linalg import splu
 from groundwork.arrays import Floats, Ints
 from groundwork.errors import SolverError
 from vpp.feeder.circuit import Circuit
+from vpp.feeder.gauges import Gauges
 from vpp.feeder.nodes import Phasors
 from vpp.feeder.ports import Ports
 
@@ -25,11 +26,11 @@ _BLOCK = 32
 
 
 class LinearModel:
-    """Slopes of the judged voltages and of the export. A large model keeps only the factors of J."""
+    """Slopes of the rows and of the export. A large model keeps only the factors of J."""
 
-    def __init__(self, circuit: Circuit, ports: Ports, volts: Phasors) -> None:
+    def __init__(self, circuit: Circuit, ports: Ports, gauges: Gauges, volts: Phasors) -> None:
         nodes = circuit.nodes
-        self._nodes, self._ports, self._volts = nodes, ports, volts
+        self._nodes, self._ports, self._gauges, self._volts = nodes, ports, gauges, volts
         # Volts and amperes span many orders of magnitude on one feeder; pu and VA pivot better.
         base = sparse.diags_array(np.tile(nodes.base_volts, 2))
         try:
@@ -43,49 +44,44 @@ class LinearModel:
             raise SolverError("the feeder cannot be linearised: a part of it is floating.") from error
         self._injection = (base @ _stack(ports.amps_per_kw(volts))).tocsr()
 
-        # d|v| = Re(conj(v) dv) / |v|
-        judged = nodes.judged
-        along = sparse.csr_array(
-            (volts[judged] / np.abs(volts[judged]), (judged, np.arange(len(judged)))),
-            shape=(len(volts), len(judged)),
-        )
-        self._magnitude = _stack(along).T.tocsr()
+        # Re(G dv) = Re G · Re dv − Im G · Im dv
+        self._to_rows = (_stack(gauges.matrix.T.conj().tocsr()).T @ base).tocsr()
 
         gradient = circuit.export_gradient(volts)
         self.export_per_kw: Floats = self._adjoint(base @ _split(gradient))
 
         self._dense: Floats | None = None
         devices = self._injection.shape[1]
-        if len(judged) * devices <= _MOST_DENSE_ENTRIES:
-            self._dense = self.voltage_change(np.eye(devices))
+        if gauges.limited * devices <= _MOST_DENSE_ENTRIES:
+            self._dense = self.change(np.eye(devices), self._to_rows.shape[0])
 
-    def voltage_change(self, power_kw: Floats) -> Floats:
-        """Forward solves: pu at each judged node, for a dispatch or for each column of several."""
+    def change(self, power_kw: Floats, rows: int) -> Floats:
+        """Forward solves: pu in the first so many rows, for a dispatch or for each column of several."""
         if self._dense is not None:
-            return self._dense @ power_kw
+            return self._dense[:rows] @ power_kw
         if power_kw.ndim == 1:
-            return self._forward(power_kw)
-        change_pu = np.empty((self._magnitude.shape[0], power_kw.shape[1]))
+            return self._forward(power_kw)[:rows]
+        change_pu = np.empty((rows, power_kw.shape[1]))
         for block in _blocks(power_kw.shape[1]):
-            change_pu[:, block] = self._forward(power_kw[:, block])
+            change_pu[:, block] = self._forward(power_kw[:, block])[:rows]
         return change_pu
 
-    def voltage_slopes(self, rows: Ints) -> Floats:
-        """Adjoint solves: pu per kW, for some judged nodes and every device."""
+    def slopes(self, rows: Ints) -> Floats:
+        """Adjoint solves: pu per kW, for some rows and every device."""
         if self._dense is not None:
             return self._dense[rows]
         slopes = np.empty((len(rows), self._injection.shape[1]))
         for block in _blocks(len(rows)):
-            slopes[block] = self._adjoint(self._magnitude[rows[block]].toarray().T).T
+            slopes[block] = self._adjoint(self._to_rows[rows[block]].toarray().T).T
         return slopes
 
     def slopes_at(self, row: int, power_kw: Floats) -> Floats:
-        """One node's slopes at a dispatch rather than at idle: the gradient of the second-order model.
+        """One row's slopes at a dispatch rather than at idle: the gradient of the second-order model.
 
-        At a dispatch the fleet's currents i(v) depend on the voltages too, so the adjoint λ of the magnitude
-        m solves Jᵀλ = ∇m + (∂i/∂v)ᵀλ. This takes one step of that fixed point, at the linear voltages.
+        At a dispatch the fleet's currents i(v) depend on the voltages too, so the adjoint λ of the row's
+        value m solves Jᵀλ = ∇m + (∂i/∂v)ᵀλ. This takes one step of that fixed point, at the linear voltages.
         """
-        base, ports, node = self._nodes.base_volts, self._ports, self._nodes.judged[row]
+        base, ports, matrix = self._nodes.base_volts, self._ports, self._gauges.matrix
         volts = self._volts + base * _join(self._factors.solve(self._injection @ power_kw))
         across = ports.incidence @ volts
 
@@ -93,14 +89,18 @@ class LinearModel:
             stacked = self._factors.solve(_split(base * gradient), trans="T")
             return ports.incidence @ (base * _join(stacked))
 
-        magnitude = np.zeros_like(volts)
-        magnitude[node] = volts[node] / abs(volts[node]) / base[node]
-        feedback = -adjoint_across(magnitude) * (ports.va_per_kw @ power_kw) / across**2
-        adjoint = adjoint_across(magnitude + ports.to_nodes @ feedback.conj())
+        entries = slice(*matrix.indptr[row : row + 2])
+        gradient = np.zeros_like(volts)
+        gradient[matrix.indices[entries]] = matrix.data[entries].conj()
+        if row < self._gauges.voltages:
+            # A magnitude grows fastest along its own phasor, which the dispatch has turned.
+            gradient *= np.exp(1j * np.angle(np.vdot(gradient, volts)))
+        feedback = -adjoint_across(gradient) * (ports.va_per_kw @ power_kw) / across**2
+        adjoint = adjoint_across(gradient + ports.to_nodes @ feedback.conj())
         return (ports.to_devices @ (adjoint / across)).real
 
     def _forward(self, power_kw: Floats) -> Floats:
-        return self._magnitude @ self._factors.solve(self._injection @ power_kw)
+        return self._to_rows @ self._factors.solve(self._injection @ power_kw)
 
     def _adjoint(self, gradient: Floats) -> Floats:
         return self._injection.T @ self._factors.solve(gradient, trans="T")
@@ -127,7 +127,8 @@ def _jacobian(circuit: Circuit, volts: Phasors) -> sparse.csc_array:
     model = sparse.csc_array(
         (np.concatenate(slopes), (np.concatenate(rows), np.concatenate(columns))), shape=(size, 2 * size)
     )
-    admittance = circuit.admittance()
+    # A dead part may float. Grounding it changes nothing else, and keeps J invertible.
+    admittance = circuit.admittance() + sparse.diags_array(circuit.nodes.is_dead.astype(float))
     return _stack(sparse.hstack([admittance, 1j * admittance], format="csc") - model)
 
 

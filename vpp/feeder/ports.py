@@ -13,9 +13,7 @@ from scipy import sparse
 
 from groundwork.arrays import Floats
 from groundwork.errors import InputError, suggest
-from vpp.feeder.nodes import Nodes, Phasors
-
-_GROUND = -1
+from vpp.feeder.nodes import GROUND, Nodes, Pair, Phasors, incidence, ring
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Ports:
     """The ports of a fleet. Devices across the same nodes share one."""
 
     def __init__(self, nodes: Nodes, connections: Sequence[Connection]) -> None:
-        ports: dict[tuple[int, int], int] = {}
+        ports: dict[Pair, int] = {}
         rows, devices, shares = [], [], []
         for device, connection in enumerate(connections):
             pairs = _node_pairs(nodes, connection)
@@ -48,11 +46,7 @@ class Ports:
         )
         """[ports, devices]: the complex power at each port for one kW of each device."""
 
-        ends = np.array(list(ports), dtype=int).reshape(-1, 2)
-        port, end = np.nonzero(ends != _GROUND)
-        self.incidence = sparse.csr_array(
-            (1.0 - 2 * end, (port, ends[port, end])), shape=(len(ports), len(nodes.names)), dtype=complex
-        )
+        self.incidence = incidence(list(ports), len(nodes.names))
         """[ports, nodes]: takes node voltages to port voltages."""
 
         # The transposes, kept because forming one costs more than using it.
@@ -68,7 +62,7 @@ class Ports:
         return self.to_nodes @ (sparse.diags_array(1 / (self.incidence @ volts)) @ self.va_per_kw).conj()
 
 
-def _node_pairs(nodes: Nodes, connection: Connection) -> list[tuple[int, int]]:
+def _node_pairs(nodes: Nodes, connection: Connection) -> list[Pair]:
     """The node indices at the two ends of each of a device's ports."""
     where = f"device {connection.name!r}: bus {connection.bus!r}"
     bus, *typed = connection.bus.strip().lower().split(".")
@@ -80,10 +74,11 @@ def _node_pairs(nodes: Nodes, connection: Connection) -> list[tuple[int, int]]:
         raise InputError(f"{where} is not energised.")
     has = f"Bus {bus!r} has phase{'s' * (len(phases) > 1)} {', '.join(phases)}."
 
-    # As in OpenDSS, a wye device's last node may name its return, which is otherwise ground.
-    neutral = _GROUND
+    # As in OpenDSS, a wye device's last node may name its return, which is otherwise ground, if there is one.
+    floating = nodes.is_floating[index[phases[0]]]
+    neutral = nodes.neutral(bus) if floating else GROUND
     if len(typed) > 1 and not connection.delta and typed[-1] in {"0", *index}.difference(phases):
-        neutral = index.get(typed.pop(), _GROUND)
+        neutral = index.get(typed.pop(), neutral)
     for number in typed:
         if number not in phases:
             raise InputError(f"{where} has no phase {number!r}. {has}")
@@ -91,9 +86,12 @@ def _node_pairs(nodes: Nodes, connection: Connection) -> list[tuple[int, int]]:
         raise InputError(f"{where} names a phase twice. {has}")
 
     ends = [index[number] for number in typed or phases]
-    if not connection.delta:
+    if nodes.is_three_wire(bus):
+        # Current into ground would have no way back. A wye with a floating centre acts as a delta.
+        if len(ends) == 1:
+            raise InputError(f"{where} is three-wire, with no neutral. Name two or three phases. {has}")
+    elif not connection.delta:
         return [(end, neutral) for end in ends]
     if len(ends) not in (2, 3):
         raise InputError(f"{where} cannot take a delta connection, which needs two or three phases. {has}")
-    ring = list(zip(ends, ends[1:] + ends[:1], strict=True))
-    return ring if len(ends) == 3 else ring[:1]
+    return ring(ends)

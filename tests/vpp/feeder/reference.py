@@ -46,5 +46,11 @@ class Reference:
         self.engine("solve")
         circuit = self.engine.ActiveCircuit
         assert circuit.Solution.Converged
-        voltage_pu = dict(zip(circuit.AllNodeNames, circuit.AllBusVmagPu, strict=True))
-        return np.array([voltage_pu[node] for node in self.nodes]), circuit.TotalPower[0]
+        volts = dict(zip(circuit.AllNodeNames, circuit.AllBusVolts.view(complex), strict=True))
+        base_volts = {bus.Name: 1000 * bus.kVBase for bus in circuit.Buses}
+
+        def voltage_pu(name):
+            bus, phase, *neutral = name.split(".")
+            return abs(volts[f"{bus}.{phase}"] - sum(volts[f"{bus}.{n}"] for n in neutral)) / base_volts[bus]
+
+        return np.array([voltage_pu(name) for name in self.nodes]), circuit.TotalPower[0]

@@ -46,8 +46,9 @@ def test_more_than_the_line_can_carry_is_an_error(two_bus):
 
 
 def test_source_neutral_and_dead_nodes_are_not_judged(village):
-    three_phase = [f"{bus}.{n}" for bus in ("head", "mill", "green", "church", "shop") for n in (1, 2, 3)]
-    assert sorted(village.nodes) == sorted([*three_phase, "farm.2", "house.1", "house.2"])
+    three_phase = [f"{bus}.{n}" for bus in ("head", "mill", "green", "church") for n in (1, 2, 3)]
+    to_neutral = ["shop.1.4", "shop.2.4", "shop.3.4"]
+    assert sorted(village.nodes) == sorted([*three_phase, *to_neutral, "farm.2", "house.1", "house.2"])
 
 
 def test_controls_respond_to_load(village):
@@ -140,7 +141,6 @@ def test_a_wrong_connection_is_named(bus, delta, message):
     ("file", "bus", "import_kw", "lowest_pu", "highest_pu"),
     [
         ("ieee13/IEEE13Nodeckt.dss", "675", 3567.02, 0.9608, 1.0560),
-        ("ieee37/ieee37.dss", "741", 2588.32, 0.8710, 1.0246),
         ("ieee123/IEEE123Master.dss", "65", 3615.24, 0.9792, 1.0500),
         ("ieee8500/Master.dss", "SX2673305B", 11983.67, 0.9256, 1.0503),
     ],

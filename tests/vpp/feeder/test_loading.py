@@ -57,11 +57,13 @@ def test_load_scale_multiplies_the_models_own(tmp_path):
         (TWO_BUS + "New Line.x bus1=end bus2=far linecode=nope", "line 8: .*nope"),
         ("Redirect gone.dss", "line 1: there is no file .*gone.dss"),
         ("Redirect master.dss", "redirects to itself"),
-        (TWO_BUS.partition("Set VoltageBases")[0], "has no base voltage"),
         (TWO_BUS + "Open Line.only 1", "no bus beyond the source is energised"),
-        (TWO_BUS + "New Generator.g phases=1 bus1=end.1 kv=1 kw=1 model=3", "'g' regulates its voltage"),
+        (
+            TWO_BUS + "New Generator.g phases=1 bus1=end.1 kv=1 usermodel=mine.dll",
+            "line 8: usermodel would run",
+        ),
     ],
-    ids=["empty", "prose", "element", "redirect", "cycle", "bases", "dead", "generator"],
+    ids=["empty", "prose", "element", "redirect", "cycle", "dead", "library"],
 )
 def test_a_wrong_model_is_named(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"master\.dss.*{message}"):

@@ -1,0 +1,135 @@
+"""A model in an OpenDSS engine of its own, which can write only to a scratch folder."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from dss import DSS, DSSException
+
+from groundwork.errors import InputError, SolverError
+from vpp.feeder.nodes import Phasors
+from vpp.feeder.script import Script, read_script
+
+MAX_ITERATIONS = 200
+_MAX_CONTROL_ITERATIONS = 100
+_USUAL_HZ = 60.0
+_WHOLE_MATRIX = 2
+_OTHER_CONTROLS = ("fuse", "recloser", "relay", "swtcontrol", "invcontrol", "expcontrol", "storagecontroller")
+_REPLACEABLE = ("pvsystem.", "storage.")
+
+
+class Engine:
+    """`circuit` and `solver` are dss-python's interfaces. PV and storage named in `without` are left out."""
+
+    def __init__(self, file: Path, without: Collection[str] = ()) -> None:
+        self.file = file
+        DSS.AllowChangeDir = DSS.AllowEditor = DSS.AllowDOScmd = False
+        self._dss = DSS.NewContext()
+        self._dss.AllowForms = False
+        # An element can ask for a trace file; it lands here and not beside the model.
+        self._scratch = TemporaryDirectory(prefix="feeder-")
+        self._dss.DataPath = self._scratch.name
+        self.circuit, self.solver = self._dss.ActiveCircuit, self._dss.YMatrix
+        self._without = sorted(name.lower() for name in without if name.lower().startswith(_REPLACEABLE))
+        self._script = self._read()
+        self.build()
+        source_hz = [source.Frequency for source in self.circuit.Vsources]
+        if not source_hz:
+            raise InputError(f"{file} has no voltage source that is enabled.")
+        # A source at another frequency than the solution's gives zero volts, and no error.
+        if source_hz[0] != self.circuit.Solution.Frequency:
+            self._script = replace(self._script, frequency_hz=source_hz[0])
+            self.build()
+
+    def _read(self) -> Script:
+        if self.file.suffix.lower() == ".m":
+            # These bring in pandas, which an OpenDSS model can do without.
+            from groundwork.matpower import read_case
+            from vpp.feeder.radial_case import case_script
+
+            return case_script(self.file, read_case(self.file))
+        executive = self._dss.Executive
+        verbs = [executive.Command(index + 1) for index in range(executive.NumCommands)]
+        return read_script(self.file, verbs, Path(self._scratch.name))
+
+    def run(self, command: str) -> None:
+        """One command of our own."""
+        self._dss.Text.Command = command
+
+    def build(self) -> None:
+        """Run the script from nothing, which leaves the model in its own initial state."""
+        self.run("clear")
+        self.run(f"set DefaultBaseFrequency={self._script.frequency_hz or _USUAL_HZ}")
+        for command in self._script.commands:
+            try:
+                self.run(command.text)
+            except DSSException as error:
+                # The script's own solutions are not used, so they need not succeed.
+                if not command.text.startswith("solve"):
+                    raise InputError(f"{command.where}: {_reason(error)}") from error
+        if self._dss.NumCircuits == 0:
+            raise InputError(f"{self.file} defines no circuit. Give the model's master file.")
+        present = {name.lower() for name in self.circuit.AllElementNames} if self._without else set()
+        for name in present.intersection(self._without):
+            self.run(f'edit "{name}" enabled=no')
+
+    def still_other_controls(self) -> None:
+        """Keep protection and inverter controls from acting."""
+        for kind in _OTHER_CONTROLS:
+            self.run(f"batchedit {kind}..* enabled=no")
+
+    def factorise(self) -> None:
+        """Build Y from the elements as they now stand."""
+        try:
+            self.solver.BuildYMatrixD(_WHOLE_MATRIX, True)
+        except DSSException as error:
+            raise InputError(f"{self.file}: {_reason(error)}") from error
+        self.solver.LoadsNeedUpdating = True
+
+    def solve(self, what: str) -> None:
+        """A snapshot by OpenDSS's own solver, with controls. `what` names it in an error."""
+        solution = self.circuit.Solution
+        solution.MaxIterations, solution.MaxControlIterations = MAX_ITERATIONS, _MAX_CONTROL_ITERATIONS
+        failure = f"{self.file}: {what} did not converge"
+        try:
+            solution.SolveSnap()
+        except DSSException as error:
+            raise SolverError(f"{failure}: {_reason(error)}") from error
+        if not (solution.Converged and np.isfinite(self.volts).all()):
+            raise SolverError(f"{failure}. The feeder may be unable to carry this load.")
+
+    def each(self, kind: str) -> Iterator[Any]:
+        """The enabled elements of a class. Each is the engine's active element until the next is taken."""
+        self.circuit.SetActiveClass(kind)
+        for name in self.circuit.ActiveClass.AllNames if self.circuit.ActiveClass.Count else ():
+            self.circuit.SetActiveElement(f"{kind}.{name}")
+            if self.circuit.ActiveCktElement.Enabled:
+                yield self.circuit.ActiveCktElement
+
+    @property
+    def volts(self) -> Phasors:
+        """A writable view of the node voltages."""
+        return self._vector(self.solver.GetVPointer())
+
+    @property
+    def amps(self) -> Phasors:
+        """A writable view of the currents injected at the nodes."""
+        return self._vector(self.solver.GetIPointer())
+
+    def _vector(self, pointer: Any) -> Phasors:
+        """The engine's first entry is ground."""
+        size = (self.circuit.NumNodes + 1) * np.dtype(complex).itemsize
+        return np.frombuffer(self._dss._api_util.ffi.buffer(pointer, size), dtype=complex)[1:]
+
+
+def primitive(element: Any) -> Phasors:
+    """An element's own admittance matrix, over the conductors of all its terminals."""
+    siemens = element.Yprim.view(complex)
+    return siemens.reshape(round(len(siemens) ** 0.5), -1, order="F")
+
+
+def _reason(error: DSSException) -> str:
+    return " ".join(str(error.args[-1]).split())

@@ -1,0 +1,61 @@
+"""The quantities on a feeder that a dispatch is limited by. Each is a *row*, in per unit of voltage.
+
+| rows | what | limited |
+| --- | --- | --- |
+| voltages | the magnitude of each judged voltage | always |
+| currents | the part of each rated current along each of eight directions | with thermal limits |
+| turns | the part of each judged voltage at right angles to its idle value | where margins need it |
+
+A rating is a circle round zero current, and the fleet can reverse a flow, so the slope of the magnitude says
+little. Limits on the parts of a current enclose a polygon inside that circle instead.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from groundwork.arrays import Floats
+from vpp.feeder.nodes import Nodes, Phasors
+from vpp.feeder.ratings import Ratings
+
+_DIRECTIONS = 8
+_PU_PER_RATING = 0.1
+"""Makes a current's rows move about as far as voltages do, so that one tolerance serves both."""
+_SIDE_SHARE = 0.96
+"""The polygon's corners would fit at 0.98. This leaves room to push one side out to the circle."""
+
+
+class Gauges:
+    """The rows at one operating point."""
+
+    def __init__(self, nodes: Nodes, ratings: Ratings | None, volts: Phasors) -> None:
+        self._to_judged_pu, self.ratings = nodes.to_judged_pu, ratings
+        self.voltages = len(nodes.judged)
+        along = _aligned(nodes.to_judged_pu, volts)
+        currents = []
+        if ratings is not None:
+            forward = _PU_PER_RATING * _aligned(ratings.to_loading, volts)
+            currents = [np.exp(1j * np.pi * step / _DIRECTIONS) * forward for step in range(_DIRECTIONS)]
+        self.matrix = sparse.vstack([along, *currents, -1j * along], format="csr")
+        """G: a change dv of the node voltages changes the rows by Re(G dv), to first order."""
+        self.limited = self.matrix.shape[0] - self.voltages
+        """How many rows have limits of their own: the voltages and the currents."""
+
+    def read(self, volts: Phasors) -> Floats:
+        """Every row's true value."""
+        phasors = self.matrix @ volts
+        return np.concatenate([np.abs(phasors[: self.voltages]), phasors[self.voltages :].real])
+
+    def loading(self, volts: Phasors) -> Floats:
+        """Each rated current as a share of its rating."""
+        return np.empty(0) if self.ratings is None else np.abs(self.ratings.to_loading @ volts)
+
+    def bounds_pu(self, voltage_band_pu: tuple[float, float]) -> Floats:
+        """[2, limited]: the least and the greatest value of the rows that have limits."""
+        side_pu = _SIDE_SHARE * _PU_PER_RATING
+        bands = np.array([voltage_band_pu, (-side_pu, side_pu)]).T
+        return bands.repeat([self.voltages, self.limited - self.voltages], axis=1)
+
+
+def _aligned(to_phasors: sparse.csr_array, volts: Phasors) -> sparse.csr_array:
+    """The same rows, each turned so that its phasor at these voltages is real and positive."""
+    return sparse.diags_array(np.exp(-1j * np.angle(to_phasors @ volts))) @ to_phasors
