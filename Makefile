@@ -28,4 +28,4 @@ $(BIN)/python:
 	@touch $@ .venv/.installed
 
 benchmark: .venv/.installed
-	$(BIN)/python -m benchmarks $(SCENARIO)
+	$(BIN)/python -m benchmarks $(SCENARIOS)

@@ -12,7 +12,8 @@ from groundwork.days import Calendar, Day
 from market.auction import Demand, Outcome
 from market.offers import Offer
 from market.prices import PriceSeries
-from market.settings import RuleSettings, SystemSettings
+from market.rules import RuleSettings
+from market.settings import SystemSettings
 
 KW_PER_MW = 1000
 

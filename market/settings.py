@@ -1,25 +1,12 @@
 """The `market` section of a scenario."""
 
-import re
 from collections import Counter
-from datetime import time
-from typing import Annotated, Any, Self
+from typing import Self
 
-from pydantic import BeforeValidator, PlainSerializer, model_validator
+from pydantic import model_validator
 
 from groundwork.settings import ExistingPath, Name, NonNegativeByHour, Settings, ZoneName
-
-
-def _clock_time(given: Any) -> time:
-    # Pydantic would take a bare 10 for ten seconds past midnight.
-    if isinstance(given, time):
-        return given
-    if typed := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", str(given).strip()):
-        return time(int(typed[1]), int(typed[2]))
-    raise ValueError("give a time of day on the 24-hour clock, such as '10:30'")
-
-
-ClockTime = Annotated[time, BeforeValidator(_clock_time), PlainSerializer(lambda clock: f"{clock:%H:%M}")]
+from market.rules import RuleSettings
 
 
 class PriceFileSettings(Settings):
@@ -50,24 +37,6 @@ class SystemSettings(Settings):
         for name, count in Counter(generator.name for generator in self.generators).items():
             if count > 1:
                 raise ValueError(f"{count} generators are named {name!r}; give each its own name")
-        return self
-
-
-class RuleSettings(Settings):
-    """The market's rules. The two prices bound what a system clears at, and never alter a file's prices."""
-
-    gate_closure: ClockTime = time(10, 30)
-    """When offers are due, on the day before delivery."""
-    shortage_usd_per_mwh: float = 2000.0
-    floor_usd_per_mwh: float = -500.0
-
-    @model_validator(mode="after")
-    def _floor_below_shortage(self) -> Self:
-        if self.floor_usd_per_mwh >= self.shortage_usd_per_mwh:
-            raise ValueError(
-                f"floor_usd_per_mwh ({self.floor_usd_per_mwh:g}) must be below "
-                f"shortage_usd_per_mwh ({self.shortage_usd_per_mwh:g})"
-            )
         return self
 
 
