@@ -62,7 +62,7 @@ class DayAuditor:
     ) -> None:
         self._site, self._today, self._curves, self._award_kw = site, site.on(day), curves, award_kw
         self.feasible = site.feasible_set(day, start_states)
-        self._states = start_states
+        self._limits, self._states = self._today.limits_from(start_states), start_states
         self._export_kw = award_kw.copy()
         """As metered for the hours that are past, and as awarded for the rest."""
         self._paid_usd = np.zeros(len(day))
@@ -113,7 +113,7 @@ class DayAuditor:
         failures = []
         names = self._today.fleet.names
         for name, limits, before, reading in zip(
-            names, self._today.limits, self._states, readings, strict=True
+            names, self._limits, self._states, readings, strict=True
         ):
             excesses = {"kW": max(limits.min_kw[step] - reading.kw, reading.kw - limits.max_kw[step])}
             if (state := limits.state) is not None:

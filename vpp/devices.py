@@ -5,6 +5,7 @@ A new kind is one subclass of `Device`: give it a `kind`, its keys, and `limits`
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self
 
@@ -23,6 +24,8 @@ class Conditions:
 
     day: Day
     outdoor_c: Floats | None = None
+    pv_per_kw: Callable[[float, float | None], Floats] | None = None
+    """What each kW of PV can give in each step, at a tilt and an azimuth in degrees."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class StateLimits:
     drift: Floats
     per_kwh: float = 1.0
     efficiency: float = 1.0
+    is_comfort: bool = False
+    """Whether the limits give way to real weather, as a battery's cannot."""
 
     def after(self, step: int, state: float, power_kw: float) -> float:
         """The state at the end of a step at this power."""
@@ -108,10 +113,17 @@ class PV(Device):
 
     kind: str = "pv"
     kw: float = Field(ge=0)
-    available_kw: NonNegativeByHour
+    available_kw: NonNegativeByHour | None = None
+    tilt_deg: float = Field(default=20.0, ge=0, le=90)
+    azimuth_deg: float | None = Field(default=None, ge=0, le=360)
 
     def limits(self, conditions: Conditions) -> DeviceLimits:
-        available_kw = np.minimum(conditions.day.spread(self.available_kw), self.kw)
+        if self.available_kw is not None:
+            available_kw = np.minimum(conditions.day.spread(self.available_kw), self.kw)
+        elif conditions.pv_per_kw is not None:
+            available_kw = self.kw * conditions.pv_per_kw(self.tilt_deg, self.azimuth_deg)
+        else:
+            raise InputError(f"device {self.name!r} needs sunshine: give its available_kw, or weather.file")
         return DeviceLimits(np.zeros_like(available_kw), available_kw)
 
 
@@ -171,11 +183,20 @@ class Hvac(Device):
 
     def limits(self, conditions: Conditions) -> DeviceLimits:
         if conditions.outdoor_c is None:
-            raise InputError(f"device {self.name!r} needs the outdoor temperature: give weather.outdoor_c")
+            raise InputError(
+                f"device {self.name!r} needs the outdoor temperature: "
+                "give weather.outdoor_c, or a weather.file that has it"
+            )
         spread = conditions.day.spread
         coolest, warmest = self.comfort_c
         drift_c = self.alpha * conditions.outdoor_c
         indoor = StateLimits(
-            "°C", spread(coolest), spread(warmest), 1 - self.alpha, drift_c, per_kwh=self.beta_c_per_kwh
+            "°C",
+            spread(coolest),
+            spread(warmest),
+            1 - self.alpha,
+            drift_c,
+            self.beta_c_per_kwh,
+            is_comfort=True,
         )
         return DeviceLimits(-spread(self.kw), spread(0), indoor)

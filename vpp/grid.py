@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from datetime import tzinfo
 from functools import lru_cache
 
 import numpy as np
@@ -10,8 +11,9 @@ from groundwork.arrays import Floats
 from groundwork.days import Day
 from groundwork.errors import InputError
 from vpp.devices import Device
-from vpp.feeder import Connection, Feeder, OperatingPoint, voltage_margins
+from vpp.feeder import Connection, Feeder, Margins, OperatingPoint
 from vpp.fleet import Fleet
+from vpp.loads import open_load_shape
 from vpp.network import VoltageLimits
 from vpp.settings import FeederSettings
 
@@ -21,40 +23,49 @@ log = logging.getLogger(__name__)
 class Grid:
     """A scenario's feeder, with its devices connected."""
 
-    def __init__(self, settings: FeederSettings, devices: Sequence[Device]) -> None:
+    def __init__(self, settings: FeederSettings, devices: Sequence[Device], zone: tzinfo) -> None:
         self.settings = settings
-        self.feeder = Feeder(settings.file, [_connection(device) for device in devices])
-        self._margins = lru_cache(maxsize=50)(self._measure_margins)
-        self._warned = False
+        shape = settings.load_shape
+        self._load_shape = open_load_shape(None if shape == "model" else shape, zone)
+        self.feeder = Feeder(
+            settings.file,
+            [_connection(device) for device in devices],
+            rated=settings.thermal_limits,
+            shaped=shape == "model",
+        )
+        self._margins = lru_cache(maxsize=50)(self._new_margins)
+        self._warned = self._warned_of_overload = False
 
     def points(self, day: Day) -> tuple[OperatingPoint, ...]:
         """The feeder in each step, with the fleet idle."""
-        return tuple(self.feeder.settle(float(scale)) for scale in self._load_scales(day))
+        hours = (24 * (start.timetuple().tm_yday - 1) + start.hour for start in day.starts)
+        return tuple(map(self.feeder.settle, self.load_scales(day).tolist(), hours))
 
-    def _load_scales(self, day: Day) -> Floats:
-        return self.settings.load_scale * day.spread(self.settings.load_shape or 1.0)
+    def load_scales(self, day: Day) -> Floats:
+        """What multiplies the model's loads in each step."""
+        return self.settings.load_scale * self._load_shape(day)
 
     def limits(
         self, day: Day, points: Sequence[OperatingPoint], fleet: Fleet, necessary_kw: Floats
     ) -> tuple[VoltageLimits, ...]:
         """Each step's limits. They admit an idle fleet, and one that draws `necessary_kw`."""
-        lowest_pu, highest_pu = self.settings.voltage_pu
         limits = []
         for step, point in enumerate(points):
             forced_kw = necessary_kw[:, step]
             self._warn_if_outside(day, step, point, forced_kw)
+            self._warn_if_overloaded(day, step, point)
             # One search serves all the steps that share this operating point.
             alike = [other is point for other in points]
-            range_kw = fleet.min_kw[:, alike].min(1).tobytes(), fleet.max_kw[:, alike].max(1).tobytes()
-            below_pu, above_pu = self._margins(point, *range_kw)
-            limits.append(VoltageLimits.around(point, lowest_pu + below_pu, highest_pu - above_pu, forced_kw))
+            range_kw = np.array([fleet.min_kw[:, alike].min(1), fleet.max_kw[:, alike].max(1)])
+            limits.append(
+                VoltageLimits(point, *self._margins(point, range_kw.tobytes()).bounds_pu(forced_kw))
+            )
         return tuple(limits)
 
-    def _measure_margins(self, point: OperatingPoint, min_kw: bytes, max_kw: bytes) -> tuple[Floats, Floats]:
-        if self.settings.margin_pu != "auto":
-            return (np.full_like(point.voltage_pu, self.settings.margin_pu),) * 2
-        range_kw = np.frombuffer(min_kw), np.frombuffer(max_kw)
-        return voltage_margins(self.feeder, point, *range_kw, self.settings.voltage_pu)
+    def _new_margins(self, point: OperatingPoint, range_kw: bytes) -> Margins:
+        band_pu, margin_pu = self.settings.voltage_pu, self.settings.margin_pu
+        fixed_pu = None if margin_pu == "auto" else margin_pu
+        return Margins(self.feeder, point, np.frombuffer(range_kw).reshape(2, -1), band_pu, fixed_pu)
 
     def _warn_if_outside(self, day: Day, step: int, point: OperatingPoint, forced_kw: Floats) -> None:
         if self._warned:
@@ -70,6 +81,16 @@ class Grid:
                 f"{day.starts[step]:%Y-%m-%d at %H:%M} with the fleet "
                 f"{'drawing only what it must' if forced else 'idle'}, outside {lowest_pu:g} to "
                 f"{highest_pu:g}. Wherever that happens, the node's limit is that voltage instead."
+            )
+
+    def _warn_if_overloaded(self, day: Day, step: int, point: OperatingPoint) -> None:
+        loading, ratings = point.idle.loading, point.gauges.ratings
+        if ratings is not None and loading.max(initial=0) > 1 and not self._warned_of_overload:
+            self._warned_of_overload = True
+            log.warning(
+                f"{ratings.names[loading.argmax()]} carries {loading.max():.0%} of its rating on "
+                f"{day.starts[step]:%Y-%m-%d at %H:%M} with the fleet idle. Wherever that happens, its limit "
+                "is that current instead."
             )
 
 

@@ -1,10 +1,37 @@
 """The sections of a scenario that describe the fleet's surroundings."""
 
-from typing import Annotated, Any, Literal
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
-from groundwork.settings import Band, ByHour, ExistingPath, Name, NonNegativeByHour, Settings
+from groundwork.settings import Band, ByHour, ExistingPath, Name, NonNegativeByHour, Settings, ZoneName
+
+
+def _list_or_file(given: Any) -> str:
+    is_number = isinstance(given, str) and re.fullmatch(r"[-+\d., ]+([eE][-+]?\d+)?", given)
+    return "file" if isinstance(given, str | Path) and not is_number else "list"
+
+
+ByHourOrFile = Annotated[
+    Annotated[
+        Annotated[NonNegativeByHour, Tag("list")] | Annotated[ExistingPath, Tag("file")],
+        Discriminator(_list_or_file),
+    ],
+    BeforeValidator(
+        lambda given: given["file"] if isinstance(given, dict) and [*given] == ["file"] else given
+    ),
+]
 
 
 class OwnTariffSettings(Settings):
@@ -23,9 +50,23 @@ class TariffSettings(Settings):
 
 
 class WeatherSettings(Settings):
-    """The weather, which repeats each day."""
+    """A weather file, or a temperature that repeats each day. The other keys say what a file does not."""
 
-    outdoor_c: ByHour
+    file: ExistingPath | None = None
+    outdoor_c: ByHour | None = None
+    timezone: ZoneName | None = None
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.file is None) == (self.outdoor_c is None):
+            raise ValueError("give either file or outdoor_c; --set weather.outdoor_c= removes the list")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        if self.file is None and (self.timezone, self.latitude) != (None, None):
+            raise ValueError("timezone, latitude and longitude describe a file; outdoor_c needs none")
+        return self
 
 
 class FeederSettings(Settings):
@@ -33,9 +74,10 @@ class FeederSettings(Settings):
 
     file: ExistingPath
     load_scale: float = Field(default=1.0, ge=0)
-    load_shape: NonNegativeByHour | None = None
+    load_shape: ByHourOrFile | Literal["model"] | None = None
     voltage_pu: Band = (0.95, 1.05)
     margin_pu: Literal["auto"] | Annotated[float, Field(ge=0, le=0.5)] = "auto"
+    thermal_limits: bool = False
 
     @field_validator("voltage_pu")
     @classmethod

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, tzinfo
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from groundwork.arrays import Floats
 from groundwork.days import Day
 from groundwork.errors import InputError
-from vpp.devices import Conditions, Device, DeviceLimits
+from vpp.comfort import YieldingFleet, settled, warn_if_widened, with_bands_of
+from vpp.devices import Device, DeviceLimits
 from vpp.feasible import FeasibleSet
 from vpp.feeder import OperatingPoint
 from vpp.fleet import Fleet
@@ -17,6 +19,7 @@ from vpp.grid import Grid
 from vpp.reach import UnreachableError, necessary_kw, tighten
 from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
 from vpp.tariff import Rates
+from vpp.weather import Weather
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class SiteDay:
     rates: Rates
     points: tuple[OperatingPoint, ...]
     """The feeder in each step with the fleet idle; none without a feeder."""
+
+    def limits_from(self, start_states: Floats) -> tuple[DeviceLimits, ...]:
+        """Each device's limits, with the comfort bands that hold when the day starts in these states."""
+        return with_bands_of(self.fleet.starting_from(start_states), self.limits)
 
     def tightened(self, fleet: Fleet) -> Fleet:
         """`tighten`, with an error that names the device and the hour."""
@@ -54,17 +61,21 @@ class Site:
         tariff: TariffSettings,
         weather: WeatherSettings | None = None,
         feeder: FeederSettings | None = None,
+        zone: tzinfo = UTC,
     ) -> None:
-        self.devices, self._tariff, self._weather = tuple(devices), tariff, weather
+        self.devices, self._tariff, self._weather = tuple(devices), tariff, Weather(weather, zone)
         self.initial_states = np.array([device.initial_state for device in devices])
-        self.grid = Grid(feeder, devices) if feeder else None
+        self.grid = Grid(feeder, devices, zone) if feeder else None
         # Today is delivered while tomorrow is offered, and the same hours recur from day to day.
         self.on = lru_cache(maxsize=2)(self._on)
+        self._warned_of_comfort = False
 
     def _devices_on(self, day: Day) -> SiteDay:
-        conditions = Conditions(day, day.spread(self._weather.outdoor_c) if self._weather else None)
+        conditions = self._weather.on(day)
         limits = tuple(device.limits(conditions) for device in self.devices)
         fleet = Fleet.of([device.name for device in self.devices], limits, self.initial_states)
+        if self._weather.from_file:
+            fleet = YieldingFleet.around(fleet, limits)
         return SiteDay(day, limits, fleet, Rates.of(self._tariff, self.devices, day), ())
 
     def _on(self, day: Day) -> SiteDay:
@@ -79,12 +90,16 @@ class Site:
             if before is not None:
                 low_kwh, high_kwh = before.low_kwh[:, -1], before.high_kwh[:, -1]
                 fleet = replace(fleet, start_low_kwh=low_kwh, start_high_kwh=high_kwh)
-            before = today.tightened(fleet)
+            before = today.tightened(settled(fleet))
+            if self.grid is not None:
+                self.grid.load_scales(day)
 
     def feasible_set(self, day: Day, start_states: Floats) -> FeasibleSet:
         """All that the fleet may do on a day, from states in each device's own unit."""
         today = self.on(day)
         fleet = today.fleet.starting_from(start_states)
+        if not self._warned_of_comfort:
+            self._warned_of_comfort = warn_if_widened(day, today.fleet, fleet)
         tight, forced_kw = today.tightened(fleet), necessary_kw(fleet)
         if self.grid is None:
             return FeasibleSet(tight, today.rates, forced_kw, np.ones_like(forced_kw), np.zeros(len(day)))

@@ -1,18 +1,22 @@
 """Finding, reading and writing scenario files."""
 
 from collections.abc import Iterable
+from copy import copy
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
+from cosim.scenario.device_table import read_devices
 from cosim.scenario.faults import describe
 from cosim.scenario.overrides import override
 from cosim.scenario.schema import Frame, Scenario
-from cosim.scenario.yaml_text import parse_yaml
+from cosim.scenario.yaml_text import parse_yaml, yaml_text
 from groundwork.errors import InputError, suggest
-from groundwork.settings import Context, built_in_folder
+from groundwork.settings import Context, ExistingPath, Settings, built_in_folder
+from groundwork.text import read_text
+
+MOST_SCENARIO_BYTES = 64 * 2**20
 
 
 def find_scenario(name: str) -> Path:
@@ -31,20 +35,19 @@ def find_scenario(name: str) -> Path:
 
 def load_scenario(path: Path, overrides: Iterable[str] = ()) -> Scenario:
     """Read and check a scenario, after applying `KEY=VALUE` overrides."""
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: this is not UTF-8 text; save it as UTF-8") from None
-    content = parse_yaml(text, str(path))
+    content = parse_yaml(read_text(path, MOST_SCENARIO_BYTES), str(path))
     if not isinstance(content, dict):
         raise InputError(f"{path}: a scenario is a YAML mapping with keys such as start, tariff and devices")
     for assignment in overrides:
+        if assignment.lstrip().startswith("devices."):
+            content = _with_devices_read(content, path.parent, str(path))
         content = override(content, assignment, path.parent)
     return parse_scenario(content, path.parent, str(path))
 
 
 def parse_scenario(content: dict[str, Any], folder: Path, source: str) -> Scenario:
     """Check a scenario's content. Its paths are relative to `folder`, and `source` names it in errors."""
+    content = _with_devices_read(content, folder, source)
     try:
         first, last = Frame.model_validate({key: content.get(key) for key in Frame.model_fields}).hours
         return Scenario.model_validate(content, context=Context(folder, last - first))
@@ -52,7 +55,23 @@ def parse_scenario(content: dict[str, Any], folder: Path, source: str) -> Scenar
         raise InputError(describe(error, content, source)) from None
 
 
+class _TableName(Settings):
+    devices: ExistingPath
+
+
+def _with_devices_read(content: dict[str, Any], folder: Path, source: str) -> dict[str, Any]:
+    """The content with the name of a table of devices replaced by its rows."""
+    if not isinstance(name := content.get("devices"), str):
+        return content
+    try:
+        table = _TableName.model_validate({"devices": name}, context=Context(folder, traded_hours=24))
+    except ValidationError as error:
+        raise InputError(describe(error, content, source)) from None
+    content = copy(content)
+    content["devices"] = read_devices(table.devices)
+    return content
+
+
 def scenario_text(scenario: Scenario) -> str:
     """The scenario as YAML, with every default filled in, which reads back as the same scenario."""
-    content = scenario.model_dump(mode="json", exclude_none=True)
-    return yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
+    return yaml_text(scenario.model_dump(mode="json", exclude_none=True))

@@ -1,11 +1,14 @@
 """`--set KEY=VALUE`: changes to a scenario's content, made before it is checked."""
 
 from copy import copy
+from glob import iglob
 from pathlib import Path
 from typing import Any
 
 from cosim.scenario.yaml_text import Section, parse_yaml
 from groundwork.errors import InputError, suggest
+
+_FILE_KEYS = ("file", "devices", "load_shape")
 
 
 def override(content: Any, assignment: str, folder: Path) -> Any:
@@ -25,9 +28,16 @@ def _with_files_found(key: str, value: Any, folder: Path) -> Any:
     """A file that is not beside the scenario may be where the command was typed."""
     if isinstance(value, dict):
         return {inner: _with_files_found(inner, item, folder) for inner, item in value.items()}
-    if key == "file" and isinstance(value, str) and not (folder / value).exists() and Path(value).exists():
-        return str(Path(value).resolve())
+    if key in _FILE_KEYS and isinstance(value, str):
+        typed = Path(value.replace("\\", "/"))
+        if not _names_something(folder / typed) and _names_something(typed):
+            return str(typed.resolve())
     return value
+
+
+def _names_something(path: Path) -> bool:
+    """Prices may be named by a pattern."""
+    return path.exists() or next(iglob(str(path), recursive=True), None) is not None  # noqa: PTH207
 
 
 def _replaced(content: Any, path: list[str], value: Any) -> Any:

@@ -1,23 +1,33 @@
 """Every key of a scenario. Each package defines its own section."""
 
 from collections import Counter
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 from agents.settings import AggregatorSettings
 from groundwork.days import Calendar, Day
 from groundwork.errors import suggest
 from groundwork.settings import Settings, ZoneName
+from groundwork.tables.times import DateOrderError, parse_time, proves_day_first
 from market.settings import MarketSettings
 from vpp.devices import Device
 from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
 
 VERSION = 1
 MOST_DAYS = 36_600
+MOST_DEVICES = 100_000
 
 
 def _of_its_kind(given: Any, info: ValidationInfo) -> Device:
@@ -32,12 +42,48 @@ def _of_its_kind(given: Any, info: ValidationInfo) -> Device:
     return Device.kinds[kind].model_validate({**given, "kind": kind}, context=info.context)
 
 
-def _iso_date(given: Any) -> Any:
+def _a_list(given: Any) -> Any:
+    if not isinstance(given, list | tuple):
+        raise ValueError("give a list of devices, or the name of a CSV or xlsx table of them")
+    if len(given) > MOST_DEVICES:
+        raise ValueError(f"there are {len(given):,} devices, and the limit is {MOST_DEVICES:,}")
+    return given
+
+
+def _named_apart(devices: tuple[Device, ...]) -> tuple[Device, ...]:
+    if not devices:
+        raise ValueError("give at least one device")
+    name, count = Counter(device.name for device in devices).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"{count} devices are named {name!r}; give each its own name")
+    return devices
+
+
+Devices = Annotated[
+    tuple[SerializeAsAny[Annotated[Device, BeforeValidator(_of_its_kind)]], ...],
+    BeforeValidator(_a_list),
+    AfterValidator(_named_apart),
+]
+
+
+class DeviceList(Settings):
+    """Devices without a scenario around them."""
+
+    devices: Devices
+
+
+def _typed_date(given: Any) -> Any:
     # Pydantic would take 20250715 for a count of seconds.
+    if not isinstance(given, str):
+        return given
     try:
-        return date.fromisoformat(given.strip()) if isinstance(given, str) else given
-    except ValueError:
-        raise ValueError("give a date as year-month-day, such as 2025-07-15") from None
+        midnight = parse_time(given, proves_day_first([given.strip()]))
+    except ValueError as problem:
+        doubt = "its day and month could be either way round; " * isinstance(problem, DateOrderError)
+        raise ValueError(f"{doubt}give a date as year-month-day, such as 2025-07-15") from None
+    if midnight.time() != time():
+        raise ValueError("give a date without a time; `hours` says when trading begins")
+    return midnight.date()
 
 
 class Frame(Settings):
@@ -71,7 +117,7 @@ class AuditSettings(Settings):
 class Scenario(Frame):
     """A fleet, its surroundings, and the market that it trades in."""
 
-    start: Annotated[date, BeforeValidator(_iso_date), Field(ge=date(1900, 1, 1), lt=date(2150, 1, 1))]
+    start: Annotated[date, BeforeValidator(_typed_date), Field(ge=date(1900, 1, 1), lt=date(2150, 1, 1))]
     days: int = Field(default=1, ge=1, le=MOST_DAYS)
     timezone: ZoneName = "UTC"
     seed: int = Field(default=0, ge=0)
@@ -81,17 +127,7 @@ class Scenario(Frame):
     market: MarketSettings | None = None
     aggregator: AggregatorSettings = Field(default_factory=AggregatorSettings)
     audit: AuditSettings = Field(default_factory=AuditSettings)
-    devices: tuple[SerializeAsAny[Annotated[Device, BeforeValidator(_of_its_kind)]], ...]
-
-    @field_validator("devices")
-    @classmethod
-    def _named_apart(cls, devices: tuple[Device, ...]) -> tuple[Device, ...]:
-        if not devices:
-            raise ValueError("give at least one device")
-        name, count = Counter(device.name for device in devices).most_common(1)[0]
-        if count > 1:
-            raise ValueError(f"{count} devices are named {name!r}; give each its own name")
-        return devices
+    devices: Devices
 
     @model_validator(mode="after")
     def _tariffs_have_customers(self) -> Self:

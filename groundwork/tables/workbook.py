@@ -18,6 +18,14 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _EXCEL_ROWS = 2**20
 
 
+class StoredNumber(str):
+    """The text of a cell that holds a fraction, and so has lost any zeros that were typed at its end."""
+
+    @property
+    def shortest(self) -> str:
+        return f"{float(self):.15g}"
+
+
 def is_workbook(data: bytes, source: str) -> bool:
     """Whether content is an xlsx workbook, whatever its name."""
     if data.startswith(_COMPOUND_FILE):
@@ -71,7 +79,7 @@ def _text(value: object) -> str:
         case float():
             # One more zero keeps the number 1.234 from being taken for a thousand and more.
             text = f"{value:.15g}"
-            return f"{text}0" if could_be_thousands(text) else text
+            return StoredNumber(f"{text}0" if could_be_thousands(text) else text)
         case datetime():
             # A time is stored as a fraction of a day, and a column filled by adding 1/24 drifts.
             return str((value + timedelta(seconds=0.5)).replace(microsecond=0))

@@ -55,7 +55,7 @@ def test_a_written_scenario_reads_back_the_same(load, name):
         ("hours=[9, 12]", r"line 5: .*available_kw = \[1, 2\]: it has 2 values; .* makes 3"),
         ("hours=[9]", r"hours = \[9\]: it should have 2 values"),
         ("hours=[13, 9]", r"within \[0, 24\]"),
-        ("start=15/07/2025", r"start = '15/07/2025': give a date as year-month-day"),
+        ("start=05/07/2025", r"start = '05/07/2025': .* either way round; give a date as year-month-day"),
         ("timezone=America/NewYork", r"Did you mean 'America/New_York'"),
         ("version=2", r"this release reads version 1"),
         ("feeder.file=absent.dss", r"feeder.file = 'absent.dss': there is no file"),
