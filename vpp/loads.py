@@ -5,9 +5,10 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
-from itertools import pairwise
+from itertools import chain
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -104,22 +105,32 @@ def _has_one_series(columns: Sequence[str]) -> bool:
 def _find(path: Path, is_header: HeaderTest) -> Table | None:
     for sheet in read_sheets(path, lambda columns: is_header(columns) and len(columns) > 1):
         lines = [line for line in sheet.lines if not line.cells[0].startswith(("#", "```"))]
-        # A title may speak of load too, so a header is a line of words just above a number.
-        numeric = [any(map(_NUMBER.fullmatch, line.cells)) for line in lines[:MAX_TITLE_LINES]]
-        for index, (above, below) in enumerate(pairwise(numeric)):
-            if below and not above and is_header([key(cell) for cell in lines[index].cells]):
-                headed = replace(sheet, lines=lines[index:])
-                if len(lines[index].cells) > 1:
-                    return find_table(headed, is_header)
-                if _is_figures(lines[index + 1]):
-                    return find_table(_rejoined(headed), is_header)
+        if (index := _header_index(lines[:MAX_TITLE_LINES], is_header)) is not None:
+            headed = replace(sheet, lines=lines[index:])
+            return find_table(headed if len(lines[index].cells) > 1 else _rejoined(headed), is_header)
         if lines and all(map(_is_figures, lines[:MAX_TITLE_LINES])):
             return _bare(replace(sheet, lines=lines))
     return None
 
 
+def _header_index(lines: Sequence[Line], is_header: HeaderTest) -> int | None:
+    """A title may speak of load too, so a header must name a time, or else stand just above a figure."""
+    worded = {
+        index: columns
+        for index, line in enumerate(lines)
+        if not any(cell[:1].isdecimal() for cell in line.cells)
+        and is_header(columns := [*map(key, line.cells)])
+    }
+    timed = (index for index, columns in worded.items() if any(map(is_time_column, columns)))
+    above = (index for index in worded if any(map(_is_figures, lines[index + 1 : index + 2])))
+    return next(chain(timed, above), None)
+
+
 def _is_figures(line: Line) -> bool:
-    return all(re.match(r"[-+.,]?\d|$", cell) for cell in line.cells)
+    *times, last = filter(None, line.cells)
+    return _NUMBER.fullmatch(normalize("NFKC", last)) is not None and all(
+        cell[0].isdecimal() for cell in times
+    )
 
 
 def _rejoined(sheet: Sheet) -> Sheet:

@@ -1,9 +1,10 @@
 """Which time each row of a weather or load table stands for, on the table's own clock."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
@@ -20,7 +21,10 @@ _QUALIFIER = r"of|day|year|local|lst|standard|ending|beginning|begin|iso|mm|dd|y
 _TIME_COLUMN = re.compile(rf"((local|valid)_)?({_TIME_WORD})(_({_TIME_WORD}|{_QUALIFIER}))*")
 _PARTS = ("year", "month", "day", "minute")
 _CLOCK_ALONE = re.compile(r"\d{1,4}([.,]\d+)?|\d\d?(:\d\d){1,2} ?([ap]\.?m\.?)?|\d\d? ?[ap]m", re.IGNORECASE)
-_YEAR_FIRST = re.compile(r"\d{4}-\d\d-\d\d")
+_HOUR_24 = re.compile(r"^24(\.0+|00)?$|(^|[ T])24:00|^1900-01-01 00:00")
+_DATE = re.compile(r"\d{1,4}([-/.])(\d\d?|[A-Za-z]{3})\1\d{1,4}")
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,10 @@ def read_stamps(table: Table) -> Stamps | None:
     named = [column for column in table.columns if _TIME_COLUMN.fullmatch(column)]
     clocks = [column for column in named if _is_clock(column, first[column])]
     dates = [column for column in named if column not in clocks]
-    if not dates and table.columns[0] == "" and _YEAR_FIRST.match(table.rows[0].cells[0]):
-        # pandas leaves its index without a heading.
-        dates = [""]
+    # Dates under any other heading, or under none as pandas leaves its index, must not be passed over.
+    dates = dates or [
+        name for name, cell in zip(table.columns, table.rows[0].cells, strict=True) if _DATE.match(cell)
+    ]
     if dates:
         column = min(dates, key=lambda column: (not _is_utc(column), "end" in column))
         times = table.times(column, day_first=_day_first(column))
@@ -58,11 +63,11 @@ def read_stamps(table: Table) -> Stamps | None:
             naive = [time.tzinfo for time in times].index(None)
             raise table.error(naive, column, "which has no offset, unlike others; give all or none")
         if not clocks or any(time.hour for time in times):
-            return _intervals(times, column)
-        return _intervals(_with_clock(table, times, clocks[0]), f"{column}_{clocks[0]}")
+            return _intervals(table, times, [column])
+        return _intervals(table, _with_clock(table, times, clocks[0]), [column, clocks[0]])
     if clocks and {"month", "day"} <= set(table.columns):
         times = _with_clock(table, read_dates(table), clocks[0])
-        return _intervals(times, clocks[0], typical="year" not in table.columns)
+        return replace(_intervals(table, times, clocks[:1]), typical="year" not in table.columns)
     if clocks:
         _require_even_clock(table, clocks[0])
     return None
@@ -139,16 +144,32 @@ def _require_even_clock(table: Table, column: str) -> None:
             raise table.error(index, column, "which does not follow the row above; give each hour, in order")
 
 
-def _intervals(times: list[datetime], heading: str, *, typical: bool = False) -> Stamps:
-    if _is_utc(heading):
+def _intervals(table: Table, times: list[datetime], columns: Sequence[str]) -> Stamps:
+    if any(map(_is_utc, columns)):
         times = [time.replace(tzinfo=time.tzinfo or UTC) for time in times]
     step = usual_step(times)
-    words = set(heading.split("_"))
-    ends = {_time_of_day(times[0]), _time_of_day(times[-1])} == {step, timedelta()} and len(times) > 2
-    if words & {"end", "ending", "he"} or (ends and not words & {"start", "beginning", "begin"}):
-        return Stamps([time - step for time in times], step, typical)
+    if _are_ends(table, times, columns, step):
+        return Stamps([time - step for time in times], step)
     starts = [time - _time_of_day(time) % step for time in times]
-    return Stamps(starts, step, typical, taken_after=times[0] - starts[0] or None)
+    return Stamps(starts, step, taken_after=times[0] - starts[0] or None)
+
+
+def _are_ends(table: Table, times: Sequence[datetime], columns: Sequence[str], step: timedelta) -> bool:
+    """Whether each stamp ends its interval. The heading may say so, or else the first and last hours."""
+    words = set("_".join(columns).split("_"))
+    if words & {"end", "ending", "he"}:
+        return True
+    if words & {"start", "beginning", "begin"} or "minute" in table.columns:
+        return False
+    if any(_HOUR_24.search(text) for text in table.texts(columns[-1])):
+        return True
+    if len(times) < 24 or {_time_of_day(times[0]), _time_of_day(times[-1])} != {step, timedelta()}:
+        return False
+    log.warning(
+        f"{table.source} begins just after midnight and ends at midnight, so each time is read as the end "
+        "of its interval. Head the column 'start' or 'end' to settle it."
+    )
+    return True
 
 
 def _time_of_day(time: datetime) -> timedelta:

@@ -15,6 +15,8 @@ _MEANT_ESCAPE = re.compile(r"\\(?:[\\/]|x[89A-F][0-9A-F]|u[0-9a-fA-F]{4}|U000[0-
 
 def straighten(text: str) -> str:
     """The same lines with plain spaces, quotes and dashes, and with Windows paths kept as typed."""
+    # A scenario that was copied from a page may still be fenced.
+    text = re.sub(r"(?m)^```[a-z]*$", "", text)
     if not text.isascii():
         text = _LONG_DASH.sub(r"\1-", text.translate(_SPACES))
         text = _CURLY_SINGLE.sub(r"\1'\2'", _CURLY_DOUBLE.sub(r'\1"\2"', text))

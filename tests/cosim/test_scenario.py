@@ -2,6 +2,7 @@ import pytest
 
 from cosim.scenario.files import find_scenario, load_scenario, scenario_text
 from groundwork.errors import InputError
+from tests.fleets import content, parsed
 
 TEXT = """\
 start: 2025-07-15
@@ -16,7 +17,7 @@ devices:
 @pytest.fixture
 def load(tmp_path):
     def read(*overrides, text=TEXT):
-        (tmp_path / "mine.yaml").write_text(text)
+        (tmp_path / "mine.yaml").write_text(text, encoding="utf-8")
         return load_scenario(tmp_path / "mine.yaml", overrides)
 
     return read
@@ -82,3 +83,72 @@ def test_a_fault_is_named(load, change, message):
 def test_a_file_that_is_no_scenario_is_refused(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text=text)
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        ("2025-07-15", "15.07.2025"),
+        ("2025-07-15", "7/15/2025"),
+        ("2025-07-15", "July 15, 2025"),
+        ("65.10", "\u201c65.10\u201d"),
+        ("name: shed", "name:\u00a0\u2018shed\u2019"),
+        ("kind: pv", "kind: PV, connection: Wye"),
+        ("hours:", "timezone: utc\nhours:"),
+        ("- {name: shed", "\u2013 {name: shed"),
+        ("[1, 2]", "[1,2]"),
+        (" {buy_usd_per_mwh: 40, sell_usd_per_mwh: 80}", "\n\tbuy_usd_per_mwh: 40\n\tsell_usd_per_mwh:\t80"),
+    ],
+)
+def test_a_scenario_is_read_as_people_type_it(load, clean, typed):
+    assert load(text=TEXT.replace(clean, typed)) == load()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_scenario_from_windows_is_read(tmp_path, encoding):
+    (tmp_path / "data" / "new").mkdir(parents=True)
+    (tmp_path / "data" / "new" / "table.csv").touch()
+    text = TEXT.replace("shed", "café") + 'weather: {file: "data\\new\\table.csv"}\n'
+    (tmp_path / "mine.yaml").write_text(text, encoding=encoding, newline="\r\n")
+    scenario = load_scenario(tmp_path / "mine.yaml")
+    assert (scenario.devices[1].name, scenario.weather.file) == ("café", tmp_path / "data/new/table.csv")
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed", "message"),
+    [
+        ("[1, 2]", "[1,5, 2]", "line 5: 1,5 could be one number or two. Write 1.5 for one, or 1, 5 for two"),
+        ("[1, 2]", "[0,05]", "0,05 could be one number or two"),
+        ("kw: 50", "kw: 50,5", "line 6: .* write that with a decimal point"),
+        (
+            "hours:",
+            "weather:\n  outdoor_c: 30,5\nhours:",
+            "line 3: .*'30,5': write a number with a decimal point",
+        ),
+        ("hours:", "weather: {}\nhours:", "give either file or outdoor_c"),
+        ("hours:", "days: 36601\nhours:", "less than or equal to 36600"),
+        ("[1, 2]", "[" * 40 + "]" * 40, "nested more than 32 levels"),
+        ("[1, 2]", "[" * 100_000, "line 5: .*nest"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_what_could_be_misread_or_is_past_a_limit_is_refused(load, clean, typed, message):
+    with pytest.raises(InputError, match=message):
+        load(text=TEXT.replace(clean, typed))
+
+
+def test_aliases_may_share_keys_but_not_multiply_without_end(load):
+    shared = TEXT.replace("- {name: shed", "- &shed {name: shed") + "- {<<: *shed, name: barn}\n"
+    assert load(text=shared).devices[2].kwh == 200
+    levels = [f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]" for n in range(12)]
+    with pytest.raises(InputError, match="aliases stand for more than 3,000,000 values"):
+        load(text="\n".join(["a0: &a0 [1]", *levels]))
+
+
+def test_too_many_devices_and_too_large_a_file_are_refused(tmp_path):
+    with pytest.raises(InputError, match="100,001 devices, and the limit is 100,000"):
+        parsed(content([{}] * 100_001))
+    with (tmp_path / "huge.yaml").open("wb") as file:
+        file.truncate(64 * 2**20 + 1)
+    with pytest.raises(InputError, match="limit of 64 MiB"):
+        load_scenario(tmp_path / "huge.yaml")

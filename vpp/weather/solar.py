@@ -48,7 +48,7 @@ class Sky:
         self._zenith, self._azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
         self._above_air = irradiance.get_extra_radiation(instants).to_numpy()
         if dni is None or dhi is None:
-            split = irradiance.erbs(ghi, self._zenith, instants.dayofyear.to_numpy())
+            split = irradiance.erbs(ghi, self._zenith, instants.day_of_year.to_numpy())
             dni, dhi = split["dni"], split["dhi"]
         self._dni, self._dhi = np.maximum(dni, 0), np.maximum(dhi, 0)
         self._ghi = self._dhi + self._dni * np.cos(np.radians(self._zenith)).clip(min=0)
