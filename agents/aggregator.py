@@ -1,6 +1,6 @@
 """The aggregator: it prices the fleet, offers it, and shares out the award."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import mesa
 import numpy as np
@@ -14,8 +14,9 @@ from market.offers import Offer
 from vpp.budget import Budget
 from vpp.curves.fit import fit_curves
 from vpp.curves.values import DayCurves
+from vpp.deliverable import narrowed
 from vpp.disaggregation import POLICIES, Plan, Task
-from vpp.reach import follow, repeatable
+from vpp.reach import repeatable
 from vpp.site import Site
 
 
@@ -46,8 +47,12 @@ class Aggregator(mesa.Agent):
         wanted = self._settings
         curves = fit_curves(feasible, wanted.curve, wanted.span, Budget(wanted.curve_work), wanted.pieces)
         lasting = repeatable(self._site.on(day).fleet.starting_from(self._projected_states))
-        prudent = replace(feasible, fleet=lasting, necessary_kw=follow(lasting, feasible.necessary_kw))
-        bid = box_bid(self.name, [prudent, feasible], curves, self.history.scenarios_usd_per_mwh(day))
+        bid = box_bid(
+            self.name,
+            narrowed(feasible, lasting) or feasible,
+            curves,
+            self.history.scenarios_usd_per_mwh(day),
+        )
         self._bids[day] = bid
         return Submission(bid.offer, curves)
 

@@ -6,6 +6,7 @@ from groundwork.arrays import Floats
 from groundwork.days import Day
 from market.exchange import Clearing, Exchange
 from market.offers import Offer
+from market.rules import RuleSettings
 from market.settlement import Settlement, settle
 
 
@@ -45,7 +46,10 @@ class MarketOperator(mesa.Agent):
     def settle(self, day: Day, delivered_kw: dict[str, Floats]) -> dict[str, Settlement]:
         """Close a day's accounts, given each seller's metered export."""
         clearing = self._clearings.pop(day)
+        price = clearing.price_usd_per_mwh
         return {
-            seller: settle(offer, clearing.award_kw[seller], delivered_kw[seller], clearing.price_usd_per_mwh)
+            seller: settle(
+                offer, clearing.award_kw[seller], delivered_kw[seller], price, price, RuleSettings()
+            )
             for seller, offer in self._offers.pop(day).items()
         }

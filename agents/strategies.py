@@ -6,11 +6,11 @@ import numpy as np
 
 from groundwork.arrays import Floats
 from groundwork.days import MWH_PER_KW_STEP
-from groundwork.errors import SolverError
 from market.offers import Offer
 from vpp.curves.values import DayCurves
+from vpp.deliverable import Deliverable
 from vpp.feasible import FeasibleSet
-from vpp.inner_box import InnerBox, inner_box
+from vpp.inner import InnerBox
 
 _WIDTH_USD_PER_MWH = 0.01
 """What width is worth for its own sake. It breaks ties in favour of prices that history has not seen."""
@@ -25,11 +25,8 @@ class Bid:
     box: InnerBox
 
 
-def box_bid(seller: str, choices: list[FeasibleSet], curves: DayCurves, scenarios_usd_per_mwh: Floats) -> Bid:
-    """Offer the curves' tangents at mid-box, over the deliverable box with the greatest expected surplus.
-
-    The box lies in the first of `choices` that holds one.
-    """
+def box_bid(seller: str, feasible: FeasibleSet, curves: DayCurves, scenarios_usd_per_mwh: Floats) -> Bid:
+    """Offer the curves' tangents at mid-box, over the deliverable box with the greatest expected surplus."""
     tangents = [curve.tangent(curves.box.middle_kw) for curve in curves.curves]
     slopes_usd_per_mwh = np.concatenate([tangent.y for tangent in tangents]) / MWH_PER_KW_STEP
     no_load_usd = sum(tangent.z for tangent in tangents)
@@ -37,8 +34,7 @@ def box_bid(seller: str, choices: list[FeasibleSet], curves: DayCurves, scenario
     margins = scenarios_usd_per_mwh - slopes_usd_per_mwh
     min_weights = np.minimum(margins, 0).mean(axis=0) - _WIDTH_USD_PER_MWH
     max_weights = np.maximum(margins, 0).mean(axis=0) + _WIDTH_USD_PER_MWH
-    for feasible in choices:
-        if (box := inner_box(feasible, min_weights, max_weights)) is not None:
-            offer = Offer(seller, box.min_export_kw, box.max_export_kw, slopes_usd_per_mwh, no_load_usd)
-            return Bid(offer, feasible, box)
-    raise SolverError("the solver found no deliverable offer where one is known to exist")
+    box = Deliverable(feasible).box(min_weights, max_weights)
+    return Bid(
+        Offer(seller, box.min_export_kw, box.max_export_kw, slopes_usd_per_mwh, no_load_usd), feasible, box
+    )

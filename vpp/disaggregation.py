@@ -86,6 +86,24 @@ def _descend(task: Task, program: DispatchProgram, injects: Flags) -> tuple[floa
     return best
 
 
+def adversarial_hourly(task: Task) -> Plan:
+    """The greatest payment in each hour in turn, given what the hours before it did."""
+    program, power_kw = DispatchProgram(task.feasible), task.known_kw
+    trajectory, lp = program.trajectory, program.lp
+    with program.delivering(task.award_kw, program.objective()) as held:
+        _met(held)
+        for step, only in enumerate(np.eye(task.feasible.steps)):
+            cost = program.objective(payment=only)
+            if (relaxed := program.try_maximise(cost)) is None:
+                break
+            best = branch(program, cost, relaxed, _NODES)[0] or dive(program, cost, relaxed, power_kw)
+            if best is None:
+                break
+            power_kw, past = best.power_kw, trajectory.flows[trajectory.step == step]
+            lp.bound_columns(past, best.values[past], best.values[past])
+    return _plan(task, power_kw, "worst hour by hour")
+
+
 def proportional(task: Task) -> Plan:
     """The dispatch nearest, in total kW, to every device at the same share of its available range."""
     feasible, fleet = task.feasible, task.feasible.fleet
@@ -121,6 +139,7 @@ def random(task: Task) -> Plan:
 
 POLICIES: dict[str, Callable[[Task], Plan]] = {
     "adversarial": adversarial,
+    "adversarial-hourly": adversarial_hourly,
     "least-cost": least_cost,
     "proportional": proportional,
     "random": random,

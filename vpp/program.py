@@ -49,17 +49,7 @@ class DispatchProgram:
         fleet, rates = feasible.fleet, feasible.rates
         self.trajectory = trajectory = Trajectory(self.lp, feasible, fleet.two_way, fleet.two_way)
         self._flow_rates = self._at_flows(rates)
-
-        ends_kw = feasible.export_per_kw * np.array([fleet.min_kw, fleet.max_kw])
-        # Slack enough never to bind: a bound on x that did would blur the slopes.
-        self.exports = self.lp.add_columns(ends_kw.min(0).sum(0) - 1, ends_kw.max(0).sum(0) + 1)
-        zeros = np.zeros(feasible.steps)
-        self.lp.add_rows(
-            zeros,
-            zeros,
-            (np.arange(feasible.steps), self.exports, -1.0),
-            (trajectory.step, trajectory.flows, trajectory.at_flows(feasible.export_per_kw)),
-        )
+        self.exports = trajectory.add_exports()
 
         awkward = fleet.lossy | (rates.buy_usd_per_kw > rates.sell_usd_per_kw)
         self.switched = fleet.two_way & (awkward if switched is None else awkward | switched)
@@ -113,20 +103,10 @@ class DispatchProgram:
         return Extreme(power_kw, values[self.exports], paid_usd.astype(float), bound, export_slopes, values)
 
     @contextmanager
-    def bounded(self, columns: Ints, lower: Floats, upper: Floats) -> Iterator[None]:
-        """Other bounds on some columns, for a while."""
-        before = self.lp.lower[columns], self.lp.upper[columns]
-        self.lp.bound_columns(columns, lower, upper)
-        try:
-            yield
-        finally:
-            self.lp.bound_columns(columns, *before)
-
-    @contextmanager
     def delivering(self, export_kw: Floats, cost: Floats) -> Iterator[Extreme | None]:
         """Hold the export for a while, and give the best point there; None if it is not in F."""
         for slack_kw in _HOLD_SLACKS_KW:
-            with self.bounded(self.exports, export_kw - slack_kw, export_kw + slack_kw):
+            with self.lp.bounded(self.exports, export_kw - slack_kw, export_kw + slack_kw):
                 if (best := self.try_maximise(cost)) is not None:
                     yield best
                     return

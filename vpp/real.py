@@ -19,7 +19,7 @@ def overlaps(program: DispatchProgram, point: Extreme) -> Flags:
 
 def _with_signs(program: DispatchProgram, cost: Floats, injects: Flags) -> Extreme | None:
     position = injects.astype(float)
-    with program.bounded(program.switches, position, position):
+    with program.lp.bounded(program.switches, position, position):
         return program.try_maximise(cost)
 
 
@@ -32,7 +32,7 @@ def dive(program: DispatchProgram, cost: Floats, relaxed: Extreme, known_kw: Flo
     with ExitStack() as fixed:
         while point is not None and (both := overlaps(program, point)).any():
             position = (point.power_kw[program.switched][both] > 0).astype(float)
-            fixed.enter_context(program.bounded(program.switches[both], position, position))
+            fixed.enter_context(program.lp.bounded(program.switches[both], position, position))
             point = program.try_maximise(cost)
     point = point or _with_signs(program, cost, known_kw[program.switched] > 0)
     return point and replace(point, bound=relaxed.bound)

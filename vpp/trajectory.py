@@ -86,28 +86,40 @@ class Trajectory:
         if not self._feasible.network:
             return False
         power_kw = self.power_kw(values)
-        entries, lower, upper = [], np.empty(0), np.empty(0)
+        added = False
         for step in np.flatnonzero((power_kw != self._checked_kw).any(axis=0)):
-            limits = self._feasible.network[step]
-            excess_pu = limits.excess_pu(power_kw[:, step])
+            excess_pu = self._feasible.network[step].excess_pu(power_kw[:, step])
             excess_pu[self._enforced[step]] = 0
             broken = np.flatnonzero(excess_pu > VOLTAGE_ROUNDING_PU)
-            if not len(broken):
+            if len(broken):
+                self.enforce(step, broken[np.argsort(-excess_pu[broken], kind="stable")[:_ROWS_AT_ONCE]])
+                added = True
+            else:
                 self._checked_kw[:, step] = power_kw[:, step]
-                continue
-            nodes = broken[np.argsort(-excess_pu[broken], kind="stable")[:_ROWS_AT_ONCE]]
-            self._enforced[step].extend(nodes)
-            flows = self._in_step[step]
-            slopes = limits.point.voltage_slopes(nodes)[:, self.device[flows]]
-            # Scaled to kW at the device that matters most, like the other rows.
-            scale = 1 / np.abs(slopes).max(axis=1)
-            rows = len(lower) + np.arange(len(nodes)).repeat(len(flows))
-            entries.append((rows, np.tile(self.flows[flows], len(nodes)), (slopes * scale[:, None]).ravel()))
-            lower = np.append(lower, limits.lower_pu[nodes] * scale)
-            upper = np.append(upper, limits.upper_pu[nodes] * scale)
-        if entries:
-            self._lp.add_rows(lower, upper, *entries)
-        return bool(entries)
+        return added
+
+    def enforce(self, step: int, nodes: Ints) -> None:
+        """Add the rows of some of one step's limits."""
+        limits, flows = self._feasible.network[step], self._in_step[step]
+        self._enforced[step].extend(nodes)
+        slopes = limits.point.voltage_slopes(nodes)[:, self.device[flows]]
+        # Scaled to kW at the device that matters most, like the other rows.
+        scale = 1 / np.abs(slopes).max(axis=1)
+        rows, columns = np.arange(len(nodes)).repeat(len(flows)), np.tile(self.flows[flows], len(nodes))
+        entries = rows, columns, (slopes * scale[:, None]).ravel()
+        self._lp.add_rows(limits.lower_pu[nodes] * scale, limits.upper_pu[nodes] * scale, entries)
+
+    def add_exports(self) -> Ints:
+        """Add a column for each step's x = D p."""
+        feasible, fleet = self._feasible, self._feasible.fleet
+        ends_kw = feasible.export_per_kw * np.array([fleet.min_kw, fleet.max_kw])
+        # Slack enough never to bind: a bound on x that did would blur the slopes.
+        exports = self._lp.add_columns(ends_kw.min(0).sum(0) - 1, ends_kw.max(0).sum(0) + 1)
+        zeros, per_kw = np.zeros(feasible.steps), self.at_flows(feasible.export_per_kw)
+        self._lp.add_rows(
+            zeros, zeros, (np.arange(feasible.steps), exports, -1.0), (self.step, self.flows, per_kw)
+        )
+        return exports
 
 
 def maximise_within_voltages(lp: LinearProgram, cost: Floats, *trajectories: Trajectory) -> Optimum | None:

@@ -3,13 +3,13 @@ import pytest
 
 from tests.fleets import battery, content, feasible_set, on_weak_feeder, random_content
 from tests.reference import Reference
+from vpp.deliverable import Deliverable
 from vpp.disaggregation import POLICIES, Task
-from vpp.inner_box import inner_box
 
 
 def task(feasible, shares, seed=0):
     """An award at these shares of the widest box."""
-    box = inner_box(feasible, -np.ones(feasible.steps), np.ones(feasible.steps))
+    box = Deliverable(feasible).box(-np.ones(feasible.steps), np.ones(feasible.steps))
     award_kw = box.min_export_kw + shares * (box.max_export_kw - box.min_export_kw)
     return Task(feasible, award_kw, box.mixture_kw(award_kw), np.random.default_rng(seed))
 

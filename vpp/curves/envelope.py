@@ -77,10 +77,11 @@ def sandwich(hour: Hour) -> Envelope:
             chords += [(left, touched), (touched, right)]
         else:
             lines.append((slope, intercept))
-    return _least_of(lines, hour.ends[0][0], hour.ends[1][0])
+    return least_of(lines, hour.ends[0][0], hour.ends[1][0])
 
 
-def _least_of(lines: list[tuple[float, float]], least_kw: float, most_kw: float) -> Envelope:
+def least_of(lines: list[tuple[float, float]], least_kw: float, most_kw: float) -> Envelope:
+    """The envelope of some (slope, intercept) over a range."""
     kept: list[tuple[float, float, float]] = []
     for slope, intercept in sorted(lines, reverse=True):
         while kept and (slope - kept[-1][0]) * kept[-1][2] + intercept - kept[-1][1] <= _EXACT_USD / 10:

@@ -58,11 +58,12 @@ class Hour:
         best = self._maximise(1.0, -slope)
         return best.bound, self._point(best)
 
-    def slope_at(self, export_kw: float) -> float:
-        """A slope of V at an export inside the range."""
+    def at(self, export_kw: float) -> tuple[float, float]:
+        """V, and a slope of it, at an export inside the range."""
         held = np.array([export_kw])
-        with self._program.bounded(self._program.exports[[self._column]], held, held):
-            return float(self._maximise(1.0, 0.0).export_slopes[self._column])
+        with self._program.lp.bounded(self._program.exports[[self._column]], held, held):
+            worst = self._maximise(1.0, 0.0)
+        return worst.bound, float(worst.export_slopes[self._column])
 
 
 def fit_hours(

@@ -11,6 +11,7 @@ from vpp.program import DispatchProgram
 
 _NUDGE_KW = 1e-5
 """Far enough to either side of a kink for the solver to tell the sides apart."""
+_SHORTEST_CHORD_KW = 0.01
 
 
 def hourly_line(hour: Hour, slope: float) -> Curve:
@@ -19,13 +20,24 @@ def hourly_line(hour: Hour, slope: float) -> Curve:
     return Curve((hour.step,), (piece,), piece.mean_usd(hour.box))
 
 
+def chord_slope(hour: Hour, least_kw: float, most_kw: float) -> float:
+    """The slope of V's chord over a range. At a single export it is the mean of the slopes to either side."""
+    box = hour.box
+    if box.radius_kw[0] < NO_RANGE_KW:
+        return 0.0
+    nudge_kw = min(_NUDGE_KW, box.radius_kw[0] / 2)
+    inside = box.min_kw[0] + nudge_kw / 2, box.max_kw[0] - nudge_kw / 2
+    left_kw, right_kw = np.clip([least_kw - nudge_kw, most_kw + nudge_kw], *inside)
+    (left_usd, left_slope), (right_usd, right_slope) = hour.at(left_kw), hour.at(right_kw)
+    if right_kw - left_kw < _SHORTEST_CHORD_KW:
+        return (left_slope + right_slope) / 2
+    return float((right_usd - left_usd) / (right_kw - left_kw))
+
+
 def hourly_tangent(hour: Hour) -> Curve:
-    """The tangent at the middle of the range. At a kink, its slope is the mean of the two sides'."""
-    middle_kw, radius_kw = hour.box.middle_kw[0], hour.box.radius_kw[0]
-    if radius_kw < NO_RANGE_KW:
-        return hourly_line(hour, 0.0)
-    nudge_kw = min(_NUDGE_KW, radius_kw / 2)
-    return hourly_line(hour, (hour.slope_at(middle_kw - nudge_kw) + hour.slope_at(middle_kw + nudge_kw)) / 2)
+    """The paper's hourly line: the tangent at the middle of the range."""
+    middle_kw = hour.box.middle_kw[0]
+    return hourly_line(hour, chord_slope(hour, middle_kw, middle_kw))
 
 
 def flat_slopes(feasible: FeasibleSet) -> Floats:
@@ -57,7 +69,7 @@ def touching_plane(program: DispatchProgram, box: Box, export_kw: Floats) -> Pie
     varies = box.radius_kw >= NO_RANGE_KW
     sides = []
     for beside_kw in (export_kw - _NUDGE_KW * varies, export_kw + _NUDGE_KW * varies):
-        with program.bounded(program.exports, beside_kw, beside_kw):
+        with program.lp.bounded(program.exports, beside_kw, beside_kw):
             sides.append((program.try_maximise(program.objective(payment=1.0)) or at).export_slopes)
     return covering_plane(program, np.mean(sides, axis=0) * varies)
 

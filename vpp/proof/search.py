@@ -163,7 +163,7 @@ class Search:
         cost = self._cost(self._piece.y)
         if len(self._columns):
             cost[self._columns] = self._weights * (lower + upper)
-        with self._program.bounded(self._columns, lower, upper):
+        with self._program.lp.bounded(self._columns, lower, upper):
             point, bound = self._solve(cost, integer_nodes)
         bound_usd = min(bound + self._offsets_usd(lower, upper).sum() - self._piece.z, known_bound_usd)
         if point is not None and bound_usd > self.found_usd:
@@ -188,7 +188,7 @@ class Search:
     def _solve_directly(self, lp: NonconvexProgram, gap_usd: float) -> None:
         assert self._heap, "the root gives the box"
         root, budget, program = self._heap[0], self._budget, self._program
-        with program.bounded(self._columns, root.lower, root.upper):
+        with program.lp.bounded(self._columns, root.lower, root.upper):
             found = lp.maximise_with_squares(
                 self._cost(self._piece.y),
                 self._columns,

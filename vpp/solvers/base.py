@@ -1,6 +1,8 @@
 """What every back end offers, and the bound that makes an answer independent of its tolerances."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,6 +78,16 @@ class LinearProgram(ABC):
         """Change the bounds of variables."""
         self.lower[columns], self.upper[columns] = lower, upper
         self._bound_columns(columns, self.lower[columns], self.upper[columns])
+
+    @contextmanager
+    def bounded(self, columns: Ints, lower: Floats, upper: Floats) -> Iterator[None]:
+        """Other bounds on some columns, for a while."""
+        before = self.lower[columns], self.upper[columns]
+        self.bound_columns(columns, lower, upper)
+        try:
+            yield
+        finally:
+            self.bound_columns(columns, *before)
 
     def maximise(self, cost: Floats) -> Optimum | None:
         """The optimum, or None if the program is infeasible. Any other outcome raises SolverError.

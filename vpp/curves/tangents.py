@@ -1,0 +1,36 @@
+"""Covering lines with other slopes than the paper's. A market takes a line; where it touches is a choice."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from groundwork.arrays import Floats
+from vpp.curves.hours import fit_hours
+from vpp.curves.linear import chord_slope, covering_plane, hourly_line
+from vpp.curves.values import Box, Curve, DayCurves
+from vpp.feasible import FeasibleSet
+from vpp.program import DispatchProgram
+
+
+def chord_lines(feasible: FeasibleSet, ranges: Box) -> DayCurves:
+    """In each step, the tangent that is parallel to V's chord over a range."""
+    box, curves = fit_hours(
+        feasible,
+        lambda hour: hourly_line(hour, chord_slope(hour, ranges.min_kw[hour.step], ranges.max_kw[hour.step])),
+    )
+    return DayCurves("linear", "hourly", box, feasible.baseline_kw, tuple(curves))
+
+
+def lines_at(feasible: FeasibleSet, slopes: Floats) -> DayCurves:
+    """In each step, the lowest covering line with a given slope."""
+    box, curves = fit_hours(feasible, lambda hour: hourly_line(hour, slopes[hour.step]))
+    return DayCurves("linear", "hourly", box, feasible.baseline_kw, tuple(curves))
+
+
+def as_one_plane(feasible: FeasibleSet, lines: DayCurves) -> DayCurves:
+    """The multi-step plane with these hourly slopes. It is lower, as hours cannot all be worst at once."""
+    plane = covering_plane(
+        DispatchProgram(feasible), np.concatenate([line.pieces[0].y for line in lines.curves])
+    )
+    curve = Curve(tuple(range(feasible.steps)), (plane,), plane.mean_usd(lines.box), objective="none")
+    return replace(lines, span="horizon", curves=(curve,))

@@ -1,0 +1,108 @@
+"""What a fleet can safely promise for a day, and a real dispatch for whatever it is then awarded."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from groundwork.arrays import Flags, Floats, Ints
+from groundwork.errors import InputError, SolverError
+from vpp.feasible import FeasibleSet
+from vpp.fleet import Fleet
+from vpp.inner import InnerBox, InnerProgram
+from vpp.reach import follow
+from vpp.solvers.highs import Highs
+from vpp.solvers.recorder import Recorder
+from vpp.trajectory import VOLTAGE_ROUNDING_PU
+
+_LOSS_PASSES = 3
+_MOST_SLOPES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """lower ≤ v ≤ upper and row_lower ≤ matrix @ v ≤ row_upper, with the export v[exports]."""
+
+    lower: Floats
+    upper: Floats
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+    exports: Ints
+
+
+class Deliverable:
+    """Ranges, profiles and constraints, every point of which the fleet can deliver.
+
+    With a `tick_kw`, ranges hold a multiple of it and profiles are multiples, wherever a way is found.
+    """
+
+    def __init__(self, feasible: FeasibleSet, tick_kw: float = 0.0) -> None:
+        self.feasible, self._tick_kw = feasible, tick_kw
+        self._usual_signs = feasible.necessary_kw > 0
+        self._programs: dict[bool, tuple[Flags, InnerProgram]] = {}
+        self._promised: list[InnerBox] = []
+
+    def box(self, min_weights: Floats, max_weights: Floats) -> InnerBox:
+        """The ranges with the greatest Σ_t min_weights_t·(least export) + max_weights_t·(greatest export)."""
+        return self._best(min_weights, max_weights, single=False)
+
+    def profile_kw(self, weights: Floats) -> Floats:
+        """The export with the greatest Σ_t weights_t·x_t."""
+        return self._best(weights, 0 * weights, single=True).min_export_kw
+
+    def constraints(self) -> Constraints:
+        """The whole set, less the network's limits that no dispatch can reach."""
+        feasible, fleet, recorder = self.feasible, self.feasible.fleet, Recorder()
+        if sum(len(limits.lower_pu) for limits in feasible.network) * len(fleet.names) > _MOST_SLOPES:
+            raise InputError(
+                "aggregator.strategy: this fleet and feeder are too large for 'exact'; use 'profiles'"
+            )
+        program = InnerProgram(recorder, feasible, self._usual_signs, single=True)
+        for step, limits in enumerate(feasible.network):
+            slopes = limits.point.voltage_slopes(np.arange(len(limits.lower_pu)))
+            ends_pu = slopes * fleet.min_kw[:, step], slopes * fleet.max_kw[:, step]
+            past_pu = np.maximum(
+                limits.lower_pu - np.minimum(*ends_pu).sum(1), np.maximum(*ends_pu).sum(1) - limits.upper_pu
+            )
+            if len(reachable := np.flatnonzero(past_pu > VOLTAGE_ROUNDING_PU)):
+                program.low.enforce(step, reachable)
+        return Constraints(recorder.lower, recorder.upper, *recorder.constraints(), program.min_exports)
+
+    def dispatch_kw(self, award_kw: Floats) -> Floats:
+        """A real dispatch that meets the award, or if it was never promised, comes as near as it can."""
+        for box in reversed(self._promised):
+            if box.holds(award_kw):
+                return box.mixture_kw(award_kw)
+        program = InnerProgram(Highs(), self.feasible, self._usual_signs, single=True)
+        return _found(program.nearest(award_kw)).low_kw
+
+    def _best(self, min_weights: Floats, max_weights: Floats, *, single: bool) -> InnerBox:
+        """With losses, each pass guesses where the lower dispatch injects from the pass before."""
+        lossy, injects, box = self.feasible.fleet.lossy, self._usual_signs, None
+        for _ in range(_LOSS_PASSES):
+            if single not in self._programs or (self._programs[single][0] != injects)[lossy].any():
+                self._programs[single] = injects, InnerProgram(Highs(), self.feasible, injects, single=single)
+            box = self._programs[single][1].best(min_weights, max_weights, self._tick_kw) or _found(box)
+            if ((box.low_kw > 0) == injects)[lossy].all():
+                break
+            injects = box.low_kw > 0
+        self._promised.append(_found(box))
+        return self._promised[-1]
+
+
+def _found(box: InnerBox | None) -> InnerBox:
+    if box is None:
+        raise SolverError("the solver found no deliverable dispatch where one is known to exist")
+    return box
+
+
+def narrowed(feasible: FeasibleSet, fleet: Fleet) -> FeasibleSet | None:
+    """The set with a tightened fleet in place of its own; None if the network then leaves no dispatch."""
+    wanted_kw = follow(fleet, feasible.necessary_kw)
+    smaller = replace(feasible, fleet=fleet, necessary_kw=wanted_kw)
+    steps = zip(smaller.network, wanted_kw.T, strict=False)
+    if all(limits.excess_pu(power_kw).max() <= VOLTAGE_ROUNDING_PU for limits, power_kw in steps):
+        return smaller
+    box = InnerProgram(Highs(), smaller, wanted_kw > 0, single=True).nearest(smaller.export_kw(wanted_kw))
+    return box and replace(smaller, necessary_kw=box.low_kw)

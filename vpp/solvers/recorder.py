@@ -1,0 +1,36 @@
+"""A program that is written down for someone else to solve."""
+
+from typing import NoReturn
+
+from scipy import sparse
+
+from groundwork.arrays import Floats, Ints
+from vpp.solvers.base import LinearProgram
+
+
+class Recorder(LinearProgram):
+    """Keeps the rows that it is given."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._blocks: list[sparse.csr_array] = []
+
+    def constraints(self) -> tuple[sparse.csr_array, Floats, Floats]:
+        """The matrix, and the two bounds of each row."""
+        for block in self._blocks:
+            block.resize((block.shape[0], len(self.lower)))
+        return sparse.vstack(self._blocks, format="csr"), self._row_lower, self._row_upper
+
+    def _add_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
+        self._blocks.append(matrix)
+
+    def _add_columns(self, lower: Floats, upper: Floats) -> None:
+        """The base class keeps the bounds."""
+
+    def _bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """The base class keeps the bounds."""
+
+    def _solve(self, *_: object) -> NoReturn:
+        raise TypeError("a recorded program is not solved here")
+
+    _solve_integer = _solve
