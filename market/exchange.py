@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
 
 from groundwork.arrays import Floats
 from groundwork.days import Calendar, Day
@@ -64,7 +63,6 @@ def open_exchange(settings: MarketSettings, calendar: Calendar, days: Sequence[D
 
     prices = settings.prices
     assert prices is not None, "the settings hold exactly one other side"
-    zone = ZoneInfo(prices.timezone) if prices.timezone else calendar.zone
-    series = read_prices(prices.file, zone, prices.location)
+    series = read_prices(prices, calendar.zone, days[0].date)
     series.require(days, calendar.zone)
-    return Exchange(PublishedPrices(series), calendar)
+    return Exchange(PublishedPrices(series), calendar, series.currency)

@@ -5,17 +5,9 @@ from typing import Self
 
 from pydantic import model_validator
 
-from groundwork.settings import ExistingPath, Name, NonNegativeByHour, Settings, ZoneName
+from groundwork.settings import Name, NonNegativeByHour, Settings
+from market.prices import PriceFileSettings
 from market.rules import RuleSettings
-
-
-class PriceFileSettings(Settings):
-    """Published prices, which the fleet is too small to move."""
-
-    file: ExistingPath
-    location: Name | None = None
-    timezone: ZoneName | None = None
-    """The zone of times that state no offset, where it is not the scenario's."""
 
 
 class GeneratorSettings(Settings):

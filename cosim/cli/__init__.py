@@ -5,7 +5,9 @@ import sys
 
 import typer
 
+from cosim.cli.check import check
 from cosim.cli.curves import curves
+from cosim.cli.init import init
 from cosim.cli.run import run
 from cosim.cli.terminal import Exit, complain
 from cosim.cli.verify import verify
@@ -18,9 +20,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(init)
 app.command()(run)
 app.command()(curves)
 app.command()(verify)
+app.command()(check)
 
 
 class _Warnings(logging.Handler):

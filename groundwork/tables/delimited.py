@@ -8,7 +8,9 @@ from contextlib import suppress
 from itertools import islice
 
 from groundwork.errors import InputError
-from groundwork.tables.sheet import MAX_TITLE_LINES, HeaderTest, Line, Sheet
+from groundwork.tables.sheet import MAX_CELLS, MAX_TITLE_LINES, HeaderTest, Line, Sheet
+
+MAX_LINES = 5_000_000
 
 # The comma loses a tie, because it may be a decimal mark.
 _SEPARATORS = "\t;|,"
@@ -23,6 +25,8 @@ def read_delimited(text: str, source: str, is_header: HeaderTest) -> Sheet:
     else:
         sample = text[:_SAMPLE_CHARACTERS]
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate, is_header))
+    if text.count("\n") > MAX_LINES or text.count(separator) > MAX_CELLS:
+        raise InputError(f"{source} is past the limit of {MAX_LINES:,} lines or {MAX_CELLS:,} cells.")
     return Sheet(source, list(_lines(text, source, separator)), separator)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+MAX_CELLS = 30_000_000
 MAX_TITLE_LINES = 100
 """How far down a header is looked for."""
 

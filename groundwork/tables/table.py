@@ -140,7 +140,7 @@ def _fitted(line: Line, width: int, sheet: Sheet) -> Line:
 
 
 def _is_comment(line: Line) -> bool:
-    return line.cells[0].startswith(("#", "```")) and not any(line.cells[1:])
+    return line.cells[0].startswith(("# ", "```")) and not any(line.cells[1:])
 
 
 def _is_total(line: Line) -> bool:

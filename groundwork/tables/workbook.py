@@ -10,9 +10,7 @@ from typing import Any
 from groundwork.errors import InputError
 from groundwork.tables.archive import is_zip, open_zip
 from groundwork.tables.numbers import could_be_thousands
-from groundwork.tables.sheet import Line, Sheet
-
-MAX_CELLS = 30_000_000
+from groundwork.tables.sheet import MAX_CELLS, Line, Sheet
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _EXCEL_ROWS = 2**20
