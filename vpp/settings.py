@@ -18,19 +18,24 @@ from pydantic import (
 from groundwork.settings import Band, ByHour, ExistingPath, Name, NonNegativeByHour, Settings, ZoneName
 
 
-def _list_or_file(given: Any) -> str:
-    is_number = isinstance(given, str) and re.fullmatch(r"[-+\d., ]+([eE][-+]?\d+)?", given)
-    return "file" if isinstance(given, str | Path) and not is_number else "list"
+def _source_of_shape(given: Any) -> str:
+    if not isinstance(given, str | Path) or re.fullmatch(r"[-+\d., ]+([eE][-+]?\d+)?", str(given)):
+        return "list"
+    return "model" if given == "model" else "file"
 
 
-ByHourOrFile = Annotated[
-    Annotated[
-        Annotated[NonNegativeByHour, Tag("list")] | Annotated[ExistingPath, Tag("file")],
-        Discriminator(_list_or_file),
-    ],
-    BeforeValidator(
-        lambda given: given["file"] if isinstance(given, dict) and [*given] == ["file"] else given
-    ),
+def _file_named(given: Any) -> Any:
+    """`{file: NAME}` is how the other keys name a file."""
+    return given["file"] if isinstance(given, dict) and list(given) == ["file"] else given
+
+
+# The source is chosen before it is checked, so that a fault gets one message and not three.
+LoadShapeSource = Annotated[
+    Annotated[NonNegativeByHour, Tag("list")]
+    | Annotated[Literal["model"], Tag("model")]
+    | Annotated[ExistingPath, Tag("file")],
+    Discriminator(_source_of_shape),
+    BeforeValidator(_file_named),
 ]
 
 
@@ -74,7 +79,7 @@ class FeederSettings(Settings):
 
     file: ExistingPath
     load_scale: float = Field(default=1.0, ge=0)
-    load_shape: ByHourOrFile | Literal["model"] | None = None
+    load_shape: LoadShapeSource | None = None
     voltage_pu: Band = (0.95, 1.05)
     margin_pu: Literal["auto"] | Annotated[float, Field(ge=0, le=0.5)] = "auto"
     thermal_limits: bool = False

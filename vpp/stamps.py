@@ -142,6 +142,14 @@ def _require_even_clock(table: Table, column: str) -> None:
     for index, step in enumerate(steps, start=1):
         if not 0 < step <= 1 or abs(step - steps[0]) > 0.02:
             raise table.error(index, column, "which does not follow the row above; give each hour, in order")
+    if len(hours) < 24:
+        return
+    length_hours = len(hours) * ((hours[1] - hours[0]) % 24)
+    if round(length_hours) not in (24, 8760, 8784) or min(hours[0], abs(hours[0] - steps[0])) > 0.02:
+        raise InputError(
+            f"{table.source} has {length_hours:g} hours from hour {hours[0]:g}, and no dates. "
+            "Give one day or one year from midnight, or add a column of dates."
+        )
 
 
 def _intervals(table: Table, times: list[datetime], columns: Sequence[str]) -> Stamps:

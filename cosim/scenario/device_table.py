@@ -19,12 +19,13 @@ from cosim.scenario.device_columns import (
     with_merged_headings,
 )
 from cosim.scenario.faults import describe
-from cosim.scenario.schema import MOST_DEVICES, DeviceList
+from cosim.scenario.schema import MOST_BYTES, MOST_DEVICES, DeviceList
 from cosim.scenario.yaml_text import Section
 from groundwork.errors import InputError
-from groundwork.tables import PLACEHOLDERS, Line, Table, find_table, read_sheets
+from groundwork.tables import PLACEHOLDERS, Line, Table, find_table, parse_sheets
 from groundwork.tables.numbers import decimal_marks
 from groundwork.tables.workbook import StoredNumber
+from groundwork.text import read_bytes
 from vpp.devices import Device
 
 log = logging.getLogger(__name__)
@@ -44,14 +45,14 @@ class _Row(Section):
 
 def read_devices(path: Path) -> list[Section]:
     """The rows of every sheet that has devices, still to be checked."""
-    if (rows := _read(path)) is None:
+    if (rows := _read(read_bytes(path, MOST_BYTES), str(path))) is None:
         raise InputError(f"{path} is not a table of devices: no line has the headings name and kind.")
     return rows
 
 
 def describe_devices(path: Path) -> dict[str, Any] | None:
     """How a file is read as a table of devices; None if it is not one."""
-    if (rows := _read(path)) is None:
+    if (rows := _read(read_bytes(path), str(path))) is None:
         return None
     try:
         devices = DeviceList.model_validate({"devices": rows}).devices
@@ -70,15 +71,15 @@ def _is_header(columns: Sequence[str]) -> bool:
     return "name" in columns and ("kind" in columns or ("type" in columns and "kw" in map(key_of, columns)))
 
 
-def _read(path: Path) -> list[Section] | None:
+def _read(data: bytes, source: str) -> list[Section] | None:
     tables = [
         table
-        for sheet in read_sheets(path, _is_header)
+        for sheet in parse_sheets(data, source, _is_header)
         if (header := sheet.header_index(_is_header)) is not None
         and (table := find_table(with_merged_headings(sheet, header), _is_header))
     ]
     if (count := sum(len(table.rows) for table in tables)) > MOST_DEVICES:
-        raise InputError(f"{path} has {count:,} devices, and the limit is {MOST_DEVICES:,}.")
+        raise InputError(f"{source} has {count:,} devices, and the limit is {MOST_DEVICES:,}.")
     rows = [row for table in tables for row in _rows(table)]
     named: dict[str, _Row] = {}
     for row in rows:

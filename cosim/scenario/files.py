@@ -10,13 +10,11 @@ from pydantic import ValidationError
 from cosim.scenario.device_table import read_devices
 from cosim.scenario.faults import describe
 from cosim.scenario.overrides import override
-from cosim.scenario.schema import Frame, Scenario
+from cosim.scenario.schema import MOST_BYTES, Frame, Scenario
 from cosim.scenario.yaml_text import parse_yaml, yaml_text
 from groundwork.errors import InputError, suggest
 from groundwork.settings import Context, ExistingPath, Settings, built_in_folder
 from groundwork.text import read_text
-
-MOST_SCENARIO_BYTES = 64 * 2**20
 
 
 def find_scenario(name: str) -> Path:
@@ -35,7 +33,7 @@ def find_scenario(name: str) -> Path:
 
 def load_scenario(path: Path, overrides: Iterable[str] = ()) -> Scenario:
     """Read and check a scenario, after applying `KEY=VALUE` overrides."""
-    content = parse_yaml(read_text(path, MOST_SCENARIO_BYTES), str(path))
+    content = parse_yaml(read_text(path, MOST_BYTES), str(path))
     if not isinstance(content, dict):
         raise InputError(f"{path}: a scenario is a YAML mapping with keys such as start, tariff and devices")
     for assignment in overrides:

@@ -28,6 +28,8 @@ from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
 VERSION = 1
 MOST_DAYS = 36_600
 MOST_DEVICES = 100_000
+MOST_BYTES = 64 * 2**20
+"""Of a scenario file, or of a table of devices."""
 
 
 def _of_its_kind(given: Any, info: ValidationInfo) -> Device:

@@ -34,7 +34,7 @@ def decimal_comma(flow_list: str) -> str | None:
 
     `[1,2,3]` and `[0,0,0, 5,9,5]` have none: commas without a space join more than two numbers there.
     """
-    items = re.split(r",\s+", re.sub(r"#.*", "", flow_list).strip("[], \t\n"))
+    items = re.split(r"\s*,\s+", re.sub(r"#.*", "", flow_list).strip("[], \t\n"))
     if any(item.count(",") > 1 for item in items):
         padded = re.search(r"\d+,0\d+", flow_list)
         return padded[0] if padded else None

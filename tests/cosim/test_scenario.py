@@ -118,6 +118,7 @@ def test_a_scenario_from_windows_is_read(tmp_path, encoding):
     ("clean", "typed", "message"),
     [
         ("[1, 2]", "[1,5, 2]", "line 5: 1,5 could be one number or two. Write 1.5 for one, or 1, 5 for two"),
+        ("[1, 2]", "[1,5 , 2]", "1,5 could be one number or two"),
         ("[1, 2]", "[0,05]", "0,05 could be one number or two"),
         ("kw: 50", "kw: 50,5", "line 6: .* write that with a decimal point"),
         (

@@ -72,6 +72,8 @@ def test_loads_in_kw_are_divided_by_their_peak(shape, caplog):
         (lines("load", lambda h: f"{3 - h}"), "line 6: load is '-1', which is negative"),
         (lines("hour,load a,load b", lambda h: f"{h},1,1"), "'load a' and 'load b', and either"),
         (lines("time,load", lambda h: f"2025-07-14 {h}:00,1"), "no row for 2025-07-15"),
+        (lines("hour,load", lambda h: f"{h % 24},1", 48), "48 hours from hour 0, and no dates"),
+        (lines("hour,load", lambda h: f"{(h + 6) % 24},1"), "24 hours from hour 6, and no dates"),
         ("nothing here", "is not a load shape"),
     ],
     ids=lambda text: text[:20],

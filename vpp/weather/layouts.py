@@ -39,12 +39,17 @@ def read_layout(path: Path) -> Layout | None:
         if (index := sheet.header_index(_is_epw_site)) is not None:
             return _epw(sheet, index)
         if (table := find_table(sheet, _is_header)) is not None:
-            return _tmy3(table) if "date_mm_dd_yyyy" in table.columns and table.titles else _labelled(table)
+            site = next((line for line in table.titles if _is_tmy3_site(line)), None)
+            return _tmy3(table, site) if site and "date_mm_dd_yyyy" in table.columns else _labelled(table)
     return None
 
 
 def _is_epw_site(columns: Sequence[str]) -> bool:
     return columns[0] == "location" and len(columns) >= 10 and columns[6][:1].isdecimal()
+
+
+def _is_tmy3_site(line: Line) -> bool:
+    return line.cells[0].isdecimal() and len(line.cells) > 5
 
 
 def _is_header(columns: Sequence[str]) -> bool:
@@ -74,11 +79,11 @@ def _site(source: str, line: Line, *places: int) -> tuple[float, float, float]:
     )
 
 
-def _tmy3(table: Table) -> Layout:
+def _tmy3(table: Table, site: Line) -> Layout:
     """One line for the site, and hours that end at their stamp."""
     stamps = read_stamps(replace(table, columns=tuple(c.replace("hh_mm", "ending") for c in table.columns)))
-    site = _site(table.source, table.titles[-1], 4, 5, 3)
-    return Layout("TMY3", table, stamps and replace(stamps, typical=True), *site)
+    typical = stamps and replace(stamps, typical=True)
+    return Layout("TMY3", table, typical, *_site(table.source, site, 4, 5, 3))
 
 
 def _epw(sheet: Sheet, index: int) -> Layout:
@@ -107,7 +112,7 @@ def _labels(table: Table) -> dict[str, tuple[Line, int]]:
     beside = {key(line.cells[0]): (line, 1) for line in table.titles}
     under = {
         key(label): (values, place)
-        for labels, values in pairwise([*table.titles])
+        for labels, values in pairwise(table.titles)
         if {"latitude", "lat"} & set(keys := list(map(key, labels.cells))) and set(_EAST) & set(keys)
         for place, label in enumerate(labels.cells)
     }

@@ -15,6 +15,7 @@ NEW_YORK = ZoneInfo("America/New_York")
 JULY = hours()
 PUBLISHED = {
     "TMY3": tmy3(JULY),
+    "TMY3 with a note": tmy3(JULY).replace("\nDate", "\nas downloaded\nDate"),
     "EPW": epw(JULY),
     "NSRDB": nsrdb(JULY),
     "NSRDB in UTC": nsrdb(JULY, zone=0),
