@@ -1,34 +1,31 @@
-"""The fleet's other side, as offers and a demand that the one auction can clear."""
+"""The fleet's other side, as an auction that the one clearing can run."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Protocol
 
 import numpy as np
 
-from groundwork.arrays import Floats
 from groundwork.days import Calendar, Day
-from market.auction import Demand, Outcome
-from market.offers import Offer
+from market.clearing.model import Auction
 from market.prices import PriceSeries
 from market.rules import RuleSettings
 from market.settings import SystemSettings
+from market.systems.assembly import known_bus
+from market.systems.system import System
 
-KW_PER_MW = 1000
+_PRICE_TAKER_NODES = 1_000_000
+"""A price taker's search is over its own few alternatives, and ends long before this."""
 
 
 class Counterparty(Protocol):
     """Everyone in the market who is not simulated as an agent."""
 
-    def offers(self, day: Day) -> Sequence[Offer]:
-        """What competes with the agents' offers."""
+    def auction(self, day: Day) -> Auction:
+        """A day without the agents, from the first day's state."""
 
-    def demand(self, day: Day) -> Demand:
-        """The load, and the backstop's prices."""
-
-    def unserved_mw(self, outcome: Outcome) -> Floats:
-        """The load that an outcome sheds."""
+    def bus_of(self, bus: int | None) -> int | None:
+        """Where a seller that names this bus, or none, delivers."""
 
     def past_days(self, calendar: Calendar, before: date, count: int) -> list[Day]:
         """Of the `count` days before a date, those whose prices were public, oldest first."""
@@ -40,15 +37,13 @@ class PublishedPrices:
 
     series: PriceSeries
 
-    def offers(self, day: Day) -> Sequence[Offer]:
-        return ()
-
-    def demand(self, day: Day) -> Demand:
+    def auction(self, day: Day) -> Auction:
+        nothing = System((), np.zeros((1, len(day))), reserve_mw=np.zeros(len(day)))
         price = self.series.on(day)
-        return Demand(np.zeros(len(day)), ceiling_usd_per_mwh=price, floor_usd_per_mwh=price)
+        return Auction(nothing, (), price, price, gap=0, nodes=_PRICE_TAKER_NODES)
 
-    def unserved_mw(self, outcome: Outcome) -> Floats:
-        return np.zeros_like(outcome.backstop_kw)
+    def bus_of(self, bus: int | None) -> None:
+        return None
 
     def past_days(self, calendar: Calendar, before: date, count: int) -> list[Day]:
         days = (calendar.day(before - timedelta(days=back)) for back in range(count, 0, -1))
@@ -57,27 +52,31 @@ class PublishedPrices:
 
 @dataclass(frozen=True)
 class BulkSystem:
-    """Generators and load on one bus. Load is shed at the shortage price, and surplus spilt at the floor."""
+    """Generators and load. Load is shed at the shortage price, and surplus spilt at the floor."""
 
-    system: SystemSettings
+    system: System
+    settings: SystemSettings
     rules: RuleSettings
+    first_date: date
+    """The system's series begin at midnight on this date, and follow the clock from there."""
 
-    def offers(self, day: Day) -> Sequence[Offer]:
-        return [
-            Offer(plant.name, day.spread(0), day.spread(plant.mw) * KW_PER_MW, day.spread(plant.usd_per_mwh))
-            for plant in self.system.generators
-        ]
-
-    def demand(self, day: Day) -> Demand:
-        return Demand(
-            load_kw=day.spread(self.system.load_mw) * KW_PER_MW,
+    def auction(self, day: Day) -> Auction:
+        hours = 24 * (day.date - self.first_date).days + np.array([start.hour for start in day.starts])
+        return Auction(
+            self.system.during(hours),
+            self.system.initial_state,
             ceiling_usd_per_mwh=day.spread(self.rules.shortage_usd_per_mwh),
             floor_usd_per_mwh=day.spread(self.rules.floor_usd_per_mwh),
+            gap=self.settings.gap,
+            nodes=self.settings.nodes,
+            pricing=self.rules.pricing,
         )
 
-    def unserved_mw(self, outcome: Outcome) -> Floats:
-        return np.maximum(outcome.backstop_kw, 0) / KW_PER_MW
+    def bus_of(self, bus: int | None) -> int | None:
+        if bus is None:
+            return known_bus(self.system, self.settings.bus, "market.system.bus")
+        return known_bus(self.system, bus, "an aggregator's bus")
 
     def past_days(self, calendar: Calendar, before: date, count: int) -> list[Day]:
-        # Without the fleet every day clears alike, so one says all that there is to know.
+        # Without the fleet the days are much alike, so one says nearly all that there is to know.
         return [calendar.day(before - timedelta(days=1))][:count]

@@ -1,0 +1,1 @@
+"""The one clearing, for published prices, one bus or a network, with or without commitment."""

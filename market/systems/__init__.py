@@ -1,0 +1,1 @@
+"""Bulk systems as plain data, and their readers."""
