@@ -6,6 +6,7 @@ import sys
 import typer
 
 from cosim.cli.check import check
+from cosim.cli.clear import clear
 from cosim.cli.curves import curves
 from cosim.cli.init import init
 from cosim.cli.run import run
@@ -24,6 +25,7 @@ app.command()(init)
 app.command()(run)
 app.command()(curves)
 app.command()(verify)
+app.command()(clear)
 app.command()(check)
 
 
