@@ -15,25 +15,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class VoltageLimits:
-    """lower ≤ A·p ≤ upper: how far the fleet may move each voltage from its value with the fleet idle."""
+    """lower ≤ A·p ≤ upper: how far the fleet may move each row from its value with the fleet idle.
+
+    The rows are the voltages, and then any others of `vpp.feeder.gauges` that are limited, such as currents.
+    """
 
     point: OperatingPoint
     lower_pu: Floats
     upper_pu: Floats
 
-    @classmethod
-    def around(
-        cls, point: OperatingPoint, lowest_pu: Floats, highest_pu: Floats, necessary_kw: Floats
-    ) -> VoltageLimits:
-        """The limits, widened so that they admit both an idle fleet and one that draws what it must."""
-        forced_pu = point.voltage_change(necessary_kw)
-        return cls(
-            point,
-            np.minimum(lowest_pu - point.voltage_pu, np.minimum(forced_pu, 0)),
-            np.maximum(highest_pu - point.voltage_pu, np.maximum(forced_pu, 0)),
-        )
-
     def excess_pu(self, power_kw: Floats) -> Floats:
-        """How far each node is past its limits, for a dispatch [device] or several [k, device]."""
-        change_pu = self.point.voltage_change(power_kw.T).T
+        """How far each row is past its limits, for a dispatch [device] or several [k, device]."""
+        change_pu = self.point.model.change(power_kw.T, len(self.lower_pu)).T
         return np.maximum(self.lower_pu - change_pu, change_pu - self.upper_pu)

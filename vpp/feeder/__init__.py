@@ -2,7 +2,7 @@
 
 from vpp.feeder.describe import describe_feeder
 from vpp.feeder.feeder import Feeder, OperatingPoint, PowerFlow
-from vpp.feeder.margins import voltage_margins
+from vpp.feeder.margins import Margins
 from vpp.feeder.ports import Connection
 
-__all__ = ["Connection", "Feeder", "OperatingPoint", "PowerFlow", "describe_feeder", "voltage_margins"]
+__all__ = ["Connection", "Feeder", "Margins", "OperatingPoint", "PowerFlow", "describe_feeder"]

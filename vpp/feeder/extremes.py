@@ -19,7 +19,7 @@ _MILLI = 1000
 
 
 class Extremes:
-    """Linear programs over min_kw ≤ p ≤ max_kw, with each node's linear voltage change within its room.
+    """Linear programs over min_kw ≤ p ≤ max_kw, with each row's linear change within its room.
 
     Few voltage rows ever bind, so each is added when it is broken by more than `slack_share` of the largest
     change, up to `new_rows` a call. A row left out only widens the set, and a margin that is safe on a wider
@@ -41,7 +41,7 @@ class Extremes:
         self._lp.addVars(len(min_kw), min_kw / self._unit_kw, max_kw / self._unit_kw)
 
     def furthest(self, direction: Floats, room_pu: Floats) -> Floats:
-        """The dispatch that maximises direction · p. `room_pu` is [sides, nodes], in `OUTWARD`'s order."""
+        """The dispatch that maximises direction · p. `room_pu` is [sides, rows], in `OUTWARD`'s order."""
         if len(self._rows) * len(direction) > _KEPT_ENTRIES:
             self._drop_slack_rows()
         cost = -direction * self._unit_kw
@@ -51,10 +51,13 @@ class Extremes:
         self._lp.changeRowsBounds(count, np.arange(count, dtype=np.int32), *bounds[:, self._rows])
         power_kw = self._solve()
         for _ in range(self._new_rows):
-            change_pu = self._point.voltage_change(power_kw)
+            change_pu = self._point.model.change(power_kw, room_pu.shape[1])
             excess_pu = (OUTWARD * change_pu - room_pu).max(axis=0)
             row = int(excess_pu.argmax())
-            if excess_pu[row] <= SLACK_PU + self._slack_share * np.abs(change_pu).max():
+            if (
+                excess_pu[row]
+                <= SLACK_PU + self._slack_share * np.abs(change_pu[: self._point.gauges.voltages]).max()
+            ):
                 break
             slopes = _MILLI * self._point.voltage_slopes(np.array([row]))[0] * self._unit_kw
             self._lp.addRow(*bounds[:, row], len(slopes), self._columns, slopes)

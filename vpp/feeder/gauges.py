@@ -20,6 +20,7 @@ from vpp.feeder.ratings import Ratings
 _DIRECTIONS = 8
 _PU_PER_RATING = 0.1
 """Makes a current's rows move about as far as voltages do, so that one tolerance serves both."""
+_ANY_TURN_PU = 2.0
 _SIDE_SHARE = 0.96
 """The polygon's corners would fit at 0.98. This leaves room to push one side out to the circle."""
 
@@ -37,7 +38,9 @@ class Gauges:
             currents = [np.exp(1j * np.pi * step / _DIRECTIONS) * forward for step in range(_DIRECTIONS)]
         self.matrix = sparse.vstack([along, *currents, -1j * along], format="csr")
         """G: a change dv of the node voltages changes the rows by Re(G dv), to first order."""
-        self.limited = self.matrix.shape[0] - self.voltages
+        self._radii = np.maximum(self.loading(volts), 1)
+        self.rows: int = self.matrix.shape[0]
+        self.limited = self.rows - self.voltages
         """How many rows have limits of their own: the voltages and the currents."""
 
     def read(self, volts: Phasors) -> Floats:
@@ -50,10 +53,11 @@ class Gauges:
         return np.empty(0) if self.ratings is None else np.abs(self.ratings.to_loading @ volts)
 
     def bounds_pu(self, voltage_band_pu: tuple[float, float]) -> Floats:
-        """[2, limited]: the least and the greatest value of the rows that have limits."""
-        side_pu = _SIDE_SHARE * _PU_PER_RATING
-        bands = np.array([voltage_band_pu, (-side_pu, side_pu)]).T
-        return bands.repeat([self.voltages, self.limited - self.voltages], axis=1)
+        """[2, rows]: each row's least and greatest value. An idle current above its rating is the rating."""
+        band_pu = np.repeat(np.array(voltage_band_pu)[:, None], self.voltages, axis=1)
+        sides_pu = np.tile(_SIDE_SHARE * _PU_PER_RATING * self._radii, _DIRECTIONS)
+        extents_pu = np.concatenate([sides_pu, np.full(self.voltages, _ANY_TURN_PU)])
+        return np.hstack([band_pu, [-extents_pu, extents_pu]])
 
 
 def _aligned(to_phasors: sparse.csr_array, volts: Phasors) -> sparse.csr_array:

@@ -38,7 +38,6 @@ class Inventory:
     loads_kw: dict[Place, float]
     devices: tuple[ModelDevice, ...]
     has_shapes: bool
-    buses: tuple[str, ...]
 
 
 def take_inventory(file: Path) -> Inventory:
@@ -56,8 +55,7 @@ def take_inventory(file: Path) -> Inventory:
         for element in engine.each(dss_kind)
         if (place := _place(element, nodes))
     ]
-    buses = dict.fromkeys(name.partition(".")[0] for name in nodes.judged)
-    return Inventory(loads_kw, tuple(devices), len(Shapes(engine)) > 0, tuple(buses))
+    return Inventory(loads_kw, tuple(devices), len(Shapes(engine)) > 0)
 
 
 def _place(element: Any, nodes: Nodes) -> Place | None:

@@ -22,11 +22,11 @@ class Likeness:
     def __init__(self, point: OperatingPoint, range_kw: Floats) -> None:
         self._point = point
         probes = np.random.default_rng(0).standard_normal((len(range_kw), _PROBES))
-        self._response = point.voltage_change(range_kw[:, None] * probes)
+        self._response = point.model.change(range_kw[:, None] * probes, point.gauges.limited)
 
     def phase_directions(self) -> Floats:
         """[3, devices]: the slopes of the three most unlike nodes, in effect the far end of each phase."""
-        residual = self._response
+        residual = self._response[: self._point.gauges.voltages]
         nodes = []
         for _ in range(_PHASES):
             sizes = np.linalg.norm(residual, axis=1)
@@ -37,13 +37,13 @@ class Likeness:
         return self._point.voltage_slopes(np.array(nodes)) / np.where(sizes > 0, sizes, 1)
 
     def representatives(self, urgency: Callable[[], Floats], most: int) -> Iterator[tuple[int, int]]:
-        """The side and node of greatest positive urgency, then that of the nodes unlike it, and so on.
+        """The side and row of greatest positive urgency, then that of the rows unlike it, and so on.
 
-        `urgency` gives [sides, nodes], and is asked afresh each time.
+        `urgency` gives [sides, rows], and is asked afresh each time.
         """
         done = np.zeros((2, len(self._response)), dtype=bool)
         for _ in range(most):
-            remaining = np.where(done, 0, urgency())
+            remaining = np.where(done, 0, urgency()[:, : done.shape[1]])
             side, node = divmod(int(remaining.argmax()), remaining.shape[1])
             if remaining[side, node] <= 0:
                 return

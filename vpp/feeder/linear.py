@@ -53,7 +53,7 @@ class LinearModel:
         self._dense: Floats | None = None
         devices = self._injection.shape[1]
         if gauges.limited * devices <= _MOST_DENSE_ENTRIES:
-            self._dense = self.change(np.eye(devices), self._to_rows.shape[0])
+            self._dense = self.change(np.eye(devices), gauges.rows)
 
     def change(self, power_kw: Floats, rows: int) -> Floats:
         """Forward solves: pu in the first so many rows, for a dispatch or for each column of several."""

@@ -1,239 +1,64 @@
-"""Margins on the voltage limits for the error of the linear model.
+"""Limits on the linear model that keep the true voltages and currents within theirs."""
 
-The error is nearly quadratic in the dispatch, and has either sign because the phases pull on each other. Its
-worst case is searched for among the dispatches that the linear model accepts, and measured in OpenDSS.
-
-A voltage here is a change from idle in pu, measured outward, in an array of [sides, nodes]. A node's *room*
-is how far the linear model may move it. Room only shrinks, so what was safe earlier in a search stays safe.
-"""
-
-import logging
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
-from itertools import product
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from groundwork.arrays import Floats
-from groundwork.errors import SolverError
-from vpp.feeder.ascent import ascend
-from vpp.feeder.extremes import OUTWARD, SLACK_PU, Extremes
+from vpp.feeder.extremes import OUTWARD
 from vpp.feeder.feeder import Feeder, OperatingPoint
-from vpp.feeder.likeness import Likeness
+from vpp.feeder.search import Search
 
-_TOLERANCE_PU = 5e-4
-"""How far past its limit a true voltage may go."""
-
-# A local search can miss the worst case, so a margin is more than the worst error found: this factor of it,
-# and a share of the largest error of either sign, less a part of the tolerance.
-_SAFETY = 1.25
-_SPREAD_SHARE = 0.15
-_SPENT_PU = 2e-4
-
-_LEAN = 0.15
-"""An error matters only near the limit. It is discounted by this share of the distance that remains."""
-_NEAR_PU = 0.01
-
-Limit = tuple[int, int]
-"""A side and a node."""
+_STEPS_IN_USE = 50
+"""Today's and tomorrow's."""
 
 
-@dataclass(frozen=True)
-class _Effort:
-    """The size of a search, in counts, so that its result does not depend on the clock."""
-
-    limits: int
-    starts: int
-    pinned_starts: int
-    steps: int
-    pinned_steps: int
-    slack_share: float
-    new_rows: int
-    cuts: int
-    cut_share: float
-    broad_cuts: bool
-    """Cap every node that a harmful dispatch moves: it takes fewer cuts, and costs more range."""
-
-
-# Many small devices make a smoother landscape than a few large ones, and dearer linear programs.
-_FEW_DEVICES = 300
-_FOR_FEW = _Effort(
-    limits=20,
-    starts=2,
-    pinned_starts=6,
-    steps=3,
-    pinned_steps=9,
-    slack_share=0,
-    new_rows=100,
-    cuts=60,
-    cut_share=0.85,
-    broad_cuts=False,
-)
-_FOR_MANY = _Effort(
-    limits=10,
-    starts=1,
-    pinned_starts=1,
-    steps=2,
-    pinned_steps=3,
-    slack_share=0.15,
-    new_rows=3,
-    cuts=16,
-    cut_share=0.7,
-    broad_cuts=True,
-)
-
-
-@dataclass(frozen=True)
-class _Trial:
-    power_kw: Floats
-    linear_pu: Floats
-    error_pu: Floats
-    """OpenDSS's voltage less the linear model's."""
-
-
-def voltage_margins(
-    feeder: Feeder, point: OperatingPoint, min_kw: Floats, max_kw: Floats, limits_pu: tuple[float, float]
-) -> tuple[Floats, Floats]:
-    """How far to raise each node's lower limit, and to lower its upper one, in pu.
-
-    They are chosen so that a dispatch within [min_kw, max_kw] that meets the tightened limits in the linear
-    model is within 0.0005 pu of the true ones in OpenDSS. No margin passes the voltage with the fleet idle or
-    drawing only what it must. Where the search cannot confirm them for that reason, it logs a warning.
-    """
-    limit_pu = OUTWARD * (np.array(limits_pu)[:, None] - point.voltage_pu)
-    if not (max_kw > min_kw).any():
-        return np.zeros(len(feeder.nodes)), np.zeros(len(feeder.nodes))
-    below, above = np.maximum(limit_pu - _Search(feeder, point, min_kw, max_kw, limit_pu).safe_room(), 0)
-    return below, above
-
-
-class _Search:
-    """An adversary that tries to break the limits, and the room that survives it."""
+class Margins:
+    """For one operating point, and every dispatch within `range_kw`, which is [least and most, devices]."""
 
     def __init__(
-        self, feeder: Feeder, point: OperatingPoint, min_kw: Floats, max_kw: Floats, limit_pu: Floats
+        self,
+        feeder: Feeder,
+        point: OperatingPoint,
+        range_kw: Floats,
+        voltage_band_pu: tuple[float, float],
+        margin_pu: float | None = None,
     ) -> None:
-        self._feeder, self._point = feeder, point
-        self._effort = _FOR_FEW if len(min_kw) <= _FEW_DEVICES else _FOR_MANY
-        self._extremes = Extremes(point, min_kw, max_kw, self._effort.slack_share, self._effort.new_rows)
-        self._likeness = Likeness(point, max_kw - min_kw)
-        necessary = self._replay(np.clip(0, min_kw, max_kw))
-        self._least_pu = np.maximum(necessary.linear_pu, 0)
-        self._true_pu = np.maximum(limit_pu, necessary.linear_pu + necessary.error_pu).clip(min=0)
-        self._spare_pu = np.maximum(self._true_pu + _TOLERANCE_PU - self._least_pu, SLACK_PU)
-        """The greatest error that a node can absorb with its own margin."""
-        self._room_pu = np.maximum(limit_pu, self._least_pu)
-        self._trials: list[_Trial] = []
-        self._cuts = 0
-        self._unsafe: Limit | None = None
+        """`margin_pu` tightens every voltage's limits alike. Without it, the margins are measured."""
+        self._feeder, self._point, self._margin_pu = feeder, point, margin_pu
+        self._range_kw = np.array([range_kw[0].clip(max=0), range_kw[1].clip(min=0)])
+        self._limit_pu = OUTWARD * (point.gauges.bounds_pu(voltage_band_pu) - point.idle.rows_pu)
+        self._widened = lru_cache(maxsize=_STEPS_IN_USE)(self._widen)
 
-    def safe_room(self) -> Floats:
-        phases = self._likeness.phase_directions()
-        corners = [np.array(signs) @ phases for signs in product((1, -1), repeat=len(phases))]
-        for direction in (self._point.export_per_kw, -self._point.export_per_kw, *corners):
-            self._try(self._extremes.furthest(direction, self._room_pu))
-        seeds = [trial.power_kw for trial in self._trials]
-        for limit in self._likeness.representatives(self._nearness, self._effort.limits):
-            for start in self._starts(limit):
-                self._try(self._climb(limit, start, self._effort.steps))
-        for limit in self._likeness.representatives(self._pinning, self._effort.limits):
-            self._attack_pinned(limit, seeds)
-        if self._unsafe is not None:
-            logging.getLogger(__name__).warning(
-                "node %s is at or near a voltage limit before the fleet moves, and the margins could not be "
-                "confirmed to hold it there. A lighter load or wider limits would leave more room.",
-                self._feeder.nodes[self._unsafe[1]],
-            )
-        return np.maximum(self._room_for(self._errors()), self._least_pu)
+    def bounds_pu(self, necessary_kw: Floats) -> Floats:
+        """[2, rows]: the least and greatest change of each limited row, in the linear model.
 
-    def _errors(self) -> Floats:
-        return np.array([trial.error_pu for trial in self._trials])
-
-    def _room_for(self, errors_pu: Floats) -> Floats:
-        margin_pu = _SAFETY * errors_pu.max(axis=0) + _SPREAD_SHARE * np.abs(errors_pu).max(axis=0)
-        return np.minimum(self._true_pu + _SPENT_PU - margin_pu, self._room_pu)
-
-    def _nearness(self) -> Floats:
-        """Positive for the limits that the fleet may be able to reach."""
-        reach_pu = np.max([trial.linear_pu for trial in self._trials], axis=0)
-        return reach_pu + np.abs(self._errors()).max(axis=0) / 2 + _NEAR_PU - self._room_pu
-
-    def _pinning(self) -> Floats:
-        """Positive for the limits that lie too near the idle voltage to take a generous margin."""
-        return 1.5 * np.abs(self._errors()).max(axis=0) / self._spare_pu - 1
-
-    def _starts(self, limit: Limit) -> Iterator[Floats]:
-        """The most harmful dispatches so far that are unlike each other."""
-        trials = sorted(self._trials, key=lambda trial: -trial.error_pu[limit] - trial.linear_pu[limit] / 20)
-        for _ in range(self._effort.starts):
-            if trials:
-                yield trials[0].power_kw
-                taken = trials[0].linear_pu
-                radius = np.linalg.norm(taken) / 2
-                trials = [trial for trial in trials if np.linalg.norm(trial.linear_pu - taken) > radius]
-
-    def _attack_pinned(self, limit: Limit, seeds: list[Floats]) -> None:
-        """Such a limit has little to spare, so climb until several starts in a row do no harm."""
-        harmless = 0
-        while harmless < self._effort.pinned_starts and self._unsafe is None:
-            cuts = self._cuts
-            self._try(self._climb(limit, seeds[len(self._trials) % len(seeds)], self._effort.pinned_steps))
-            harmless = harmless + 1 if self._cuts == cuts else 0
-
-    def _climb(self, limit: Limit, start_kw: Floats, steps: int) -> Floats:
-        """A dispatch that locally maximises the second-order error at a limit, leaning towards that limit."""
-        side, node = limit
-        discounted = (1 - _LEAN) * self._point.voltage_slopes(np.array([node]))[0]
-
-        def gradient(power_kw: Floats) -> Floats:
-            return OUTWARD[side] * (self._point.model.slopes_at(node, power_kw) - discounted)
-
-        furthest = partial(self._extremes.furthest, room_pu=self._room_pu)
-        return ascend(gradient, furthest, start_kw, steps=steps, least_gain=_TOLERANCE_PU / 10)
-
-    def _try(self, power_kw: Floats) -> None:
-        """Measure a dispatch, and shrink the room to allow for its error.
-
-        A node whose margin would pass its idle voltage cannot protect itself. Then the other nodes' room is
-        cut until the worst dispatch that remains is mild enough.
+        They admit an idle fleet and `necessary_kw`, even where those are outside the limits.
         """
-        while True:
-            try:
-                trial = self._replay(power_kw)
-            except SolverError:
-                if not self._cut(OUTWARD * self._point.voltage_change(power_kw), 0.7):
-                    raise
-                power_kw = self._extremes.furthest(power_kw, self._room_pu)
-                continue
-            inside_pu = np.maximum(self._least_pu - trial.linear_pu, 0)
-            overrun = (_SAFETY * trial.error_pu - _LEAN * inside_pu) / self._spare_pu
-            side, node = divmod(int(overrun.argmax()), overrun.shape[1])
-            if overrun[side, node] <= 1 or self._unsafe is not None:
-                break
-            # The error goes as the square of the swing.
-            if not self._cut(
-                trial.linear_pu, max(self._effort.cut_share / np.sqrt(overrun[side, node]), 0.4)
-            ):
-                self._unsafe = side, node
-                break
-            power_kw = self._climb((side, node), power_kw, self._effort.pinned_steps)
-        self._trials.append(trial)
-        self._room_pu = np.maximum(self._room_for(trial.error_pu[None]), self._least_pu)
+        gauges, room_pu = self._point.gauges, self._room_pu
+        if (self._outward_pu(necessary_kw) > room_pu).any():
+            room_pu = self._widened(necessary_kw.tobytes())
+        # Turns cost time in every later program, so they are rows only if the search has capped them.
+        capped = (room_pu < self._limit_pu / 2)[:, gauges.limited :].any()
+        return OUTWARD * room_pu[:, : gauges.rows if capped else gauges.limited]
 
-    def _cut(self, linear_pu: Floats, share: float) -> bool:
-        """Exclude a dispatch by capping its largest swings at a share. False if that cannot be done."""
-        swing_pu = np.minimum(linear_pu, self._room_pu) - self._least_pu
-        if swing_pu.max() < SLACK_PU or self._cuts == self._effort.cuts:
-            return False
-        self._cuts += 1
-        cap_pu = share * swing_pu.max()
-        capped = swing_pu > (0 if self._effort.broad_cuts else cap_pu)
-        self._room_pu = np.minimum(self._room_pu, np.where(capped, self._least_pu + cap_pu, np.inf))
-        return True
+    @cached_property
+    def _room_pu(self) -> Floats:
+        """The room of a fleet that may stay idle. It serves for any necessary draw that lies within it."""
+        room_pu = self._limit_pu.copy()
+        room_pu[:, : self._point.gauges.voltages] -= self._margin_pu or 0
+        return self._confirmed(room_pu, np.zeros(self._range_kw.shape[1]))
 
-    def _replay(self, power_kw: Floats) -> _Trial:
-        flow = self._feeder.replay(self._point, power_kw, tolerance_pu=_TOLERANCE_PU / 50)
-        change_pu = self._point.voltage_change(power_kw)
-        error_pu = flow.voltage_pu - self._point.voltage_pu - change_pu
-        return _Trial(power_kw, OUTWARD * change_pu, OUTWARD * error_pu)
+    def _widen(self, necessary_kw: bytes) -> Floats:
+        """Wider limits admit dispatches that no search has seen, so they need one of their own."""
+        return self._confirmed(self._room_pu, np.frombuffer(necessary_kw))
+
+    def _confirmed(self, room_pu: Floats, necessary_kw: Floats) -> Floats:
+        room_pu = np.maximum(room_pu, self._outward_pu(necessary_kw).clip(min=0))
+        if self._margin_pu is not None or not self._range_kw.any():
+            return room_pu
+        search = Search(self._feeder, self._point, self._range_kw, necessary_kw, self._limit_pu, room_pu)
+        return search.safe_room()
+
+    def _outward_pu(self, power_kw: Floats) -> Floats:
+        return OUTWARD * self._point.model.change(power_kw, self._point.gauges.rows)

@@ -58,9 +58,6 @@ def read_script(file: Path, verbs: Iterable[str], data_folder: Path) -> Script:
     """`verbs` are the engine's, in the order that it tries them. Data files are copied to `data_folder`."""
     reader = _Reader(verbs, data_folder)
     reader.read(file.resolve())
-    # We solve the finished model ourselves.
-    while reader.commands and reader.commands[-1].text.strip() == "solve":
-        reader.commands.pop()
     if reader.repeats:
         log.warning(
             f"{reader.repeats[0]} is defined again, which edits the first definition"

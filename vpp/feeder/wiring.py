@@ -72,7 +72,7 @@ def _sections(engine: Engine, bus_of: Ints) -> Ints:
 
 def _grounded_sections(engine: Engine, section: Ints) -> list[int]:
     """Raise all of a section's conductors together: an element that grounds it then draws current."""
-    grounded = set()
+    grounded: set[int] = set()
     for kind in ("vsource", "transformer", "autotrans", "reactor", "line"):
         for element in engine.each(kind):
             nodes = element.NodeRef - 1

@@ -1,0 +1,1 @@
+"""The first scenario for a feeder, which `cosim init` writes."""

@@ -1,0 +1,235 @@
+"""The search for the linear model's worst error, and the room that allows for it.
+
+The error is nearly quadratic in the dispatch, and has either sign because the phases pull on each other. Its
+worst case is searched for among the dispatches that the linear model accepts, and measured in OpenDSS.
+
+A value here is a row's change from idle in pu, measured outward, in an array of [sides, rows]. A row's *room*
+is how far the linear model may move it. Room only shrinks, so what was safe earlier in a search stays safe.
+"""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from groundwork.arrays import Floats
+from groundwork.errors import SolverError
+from vpp.feeder.ascent import ascend
+from vpp.feeder.extremes import OUTWARD, SLACK_PU, Extremes
+from vpp.feeder.feeder import Feeder, OperatingPoint
+from vpp.feeder.likeness import Likeness
+
+_TOLERANCE_PU = 5e-4
+"""How far past its limit a true voltage may go."""
+
+# A local search can miss the worst case, so a margin is more than the worst error found: this factor of it,
+# and a share of the largest error of either sign, less a part of the tolerance.
+_SAFETY = 1.25
+_SPREAD_SHARE = 0.15
+_SPENT_PU = 2e-4
+
+_LEAN = 0.15
+"""An error matters only near the limit. It is discounted by this share of the distance that remains."""
+_NEAR_PU = 0.01
+
+Limit = tuple[int, int]
+"""A side and a row."""
+
+
+@dataclass(frozen=True)
+class _Effort:
+    """The size of a search, in counts, so that its result does not depend on the clock."""
+
+    limits: int
+    starts: int
+    pinned_starts: int
+    steps: int
+    pinned_steps: int
+    slack_share: float
+    new_rows: int
+    narrow_cuts: int
+    """After so many, a cut caps every row that a harmful dispatch moves: surer, and dearer in range."""
+    cut_share: float
+
+
+# Many small devices make a smoother landscape than a few large ones, and dearer linear programs.
+_FEW_DEVICES = 300
+_FOR_FEW = _Effort(
+    limits=20,
+    starts=2,
+    pinned_starts=6,
+    steps=3,
+    pinned_steps=9,
+    slack_share=0,
+    new_rows=100,
+    narrow_cuts=60,
+    cut_share=0.85,
+)
+_FOR_MANY = _Effort(
+    limits=10,
+    starts=1,
+    pinned_starts=1,
+    steps=2,
+    pinned_steps=3,
+    slack_share=0.15,
+    new_rows=3,
+    narrow_cuts=0,
+    cut_share=0.7,
+)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    power_kw: Floats
+    linear_pu: Floats
+    error_pu: Floats
+    """OpenDSS's voltage less the linear model's."""
+
+
+class Search:
+    """An adversary that tries to break the limits, and the room that survives it."""
+
+    def __init__(
+        self,
+        feeder: Feeder,
+        point: OperatingPoint,
+        range_kw: Floats,
+        necessary_kw: Floats,
+        limit_pu: Floats,
+        room_pu: Floats,
+    ) -> None:
+        """`limit_pu` is how far each row may truly move, and `room_pu` is the room to start from."""
+        min_kw, max_kw = range_kw
+        self._feeder, self._point = feeder, point
+        self._effort = _FOR_FEW if len(min_kw) <= _FEW_DEVICES else _FOR_MANY
+        self._extremes = Extremes(point, min_kw, max_kw, self._effort.slack_share, self._effort.new_rows)
+        self._likeness = Likeness(point, max_kw - min_kw)
+        necessary = self._replay(necessary_kw)
+        self._least_pu = np.maximum(necessary.linear_pu, 0)
+        self._true_pu = np.maximum(limit_pu, necessary.linear_pu + necessary.error_pu).clip(min=0)
+        self._spare_pu = np.maximum(self._true_pu + _TOLERANCE_PU - self._least_pu, SLACK_PU)
+        """The greatest error that a node can absorb with its own margin."""
+        self._room_pu = room_pu
+        self._excused_pu = necessary.error_pu.clip(min=0)
+        """The error at the necessary draw is known exactly, and needs no safety factor."""
+        self._trials: list[_Trial] = []
+        self._cuts = 0
+        self._unsafe: Limit | None = None
+
+    def safe_room(self) -> Floats:
+        phases = self._likeness.phase_directions()
+        corners = [np.array(signs) @ phases for signs in product((1, -1), repeat=len(phases))]
+        for direction in (self._point.export_per_kw, -self._point.export_per_kw, *corners):
+            self._try(self._extremes.furthest(direction, self._room_pu))
+        seeds = [trial.power_kw for trial in self._trials]
+        for limit in self._likeness.representatives(self._nearness, self._effort.limits):
+            for start in self._starts(limit):
+                self._try(self._climb(limit, start, self._effort.steps))
+        for limit in self._likeness.representatives(self._pinning, self._effort.limits):
+            self._attack_pinned(limit, seeds)
+        if self._unsafe is not None:
+            logging.getLogger(__name__).warning(
+                "node %s is at or near a voltage limit before the fleet moves, and the margins could not be "
+                "confirmed to hold it there. A lighter load or wider limits would leave more room.",
+                self._unsafe[1],
+            )
+        return np.maximum(self._room_for(self._errors()), self._least_pu)
+
+    def _errors(self) -> Floats:
+        return np.array([trial.error_pu for trial in self._trials])
+
+    def _room_for(self, errors_pu: Floats) -> Floats:
+        margin_pu = _SAFETY * errors_pu.max(axis=0) + _SPREAD_SHARE * np.abs(errors_pu).max(axis=0)
+        return np.minimum(self._true_pu + _SPENT_PU - margin_pu, self._room_pu)
+
+    def _nearness(self) -> Floats:
+        """Positive for the limits that the fleet may be able to reach."""
+        reach_pu = np.max([trial.linear_pu for trial in self._trials], axis=0)
+        return reach_pu + np.abs(self._errors()).max(axis=0) / 2 + _NEAR_PU - self._room_pu
+
+    def _pinning(self) -> Floats:
+        """Positive for the limits that lie too near the idle voltage to take a generous margin."""
+        return 1.5 * np.abs(self._errors()).max(axis=0) / self._spare_pu - 1
+
+    def _starts(self, limit: Limit) -> Iterator[Floats]:
+        """The most harmful dispatches so far that are unlike each other."""
+        trials = sorted(self._trials, key=lambda trial: -trial.error_pu[limit] - trial.linear_pu[limit] / 20)
+        for _ in range(self._effort.starts):
+            if trials:
+                yield trials[0].power_kw
+                taken = trials[0].linear_pu
+                radius = np.linalg.norm(taken) / 2
+                trials = [trial for trial in trials if np.linalg.norm(trial.linear_pu - taken) > radius]
+
+    def _attack_pinned(self, limit: Limit, seeds: list[Floats]) -> None:
+        """Such a limit has little to spare, so climb until several starts in a row do no harm."""
+        harmless = 0
+        while harmless < self._effort.pinned_starts and self._unsafe is None:
+            cuts = self._cuts
+            self._try(self._climb(limit, seeds[len(self._trials) % len(seeds)], self._effort.pinned_steps))
+            harmless = harmless + 1 if self._cuts == cuts else 0
+
+    def _climb(self, limit: Limit, start_kw: Floats, steps: int) -> Floats:
+        """A dispatch that locally maximises the second-order error at a limit, leaning towards that limit."""
+        side, node = limit
+        discounted = (1 - _LEAN) * self._point.voltage_slopes(np.array([node]))[0]
+
+        def gradient(power_kw: Floats) -> Floats:
+            return OUTWARD[side] * (self._point.model.slopes_at(node, power_kw) - discounted)
+
+        furthest = partial(self._extremes.furthest, room_pu=self._room_pu)
+        return ascend(gradient, furthest, start_kw, steps=steps, least_gain=_TOLERANCE_PU / 10)
+
+    def _try(self, power_kw: Floats) -> None:
+        """Measure a dispatch, and shrink the room to allow for its error.
+
+        A node whose margin would pass its idle voltage cannot protect itself. Then the other nodes' room is
+        cut until the worst dispatch that remains is mild enough.
+        """
+        while True:
+            try:
+                trial = self._replay(power_kw)
+            except SolverError:
+                if not self._cut(OUTWARD * self._change_pu(power_kw), 0.7):
+                    raise
+                power_kw = self._extremes.furthest(power_kw, self._room_pu)
+                continue
+            inside_pu = np.maximum(self._least_pu - trial.linear_pu, 0)
+            unsure_pu = (_SAFETY - 1) * (trial.error_pu - self._excused_pu).clip(min=0)
+            overrun = (trial.error_pu + unsure_pu - _LEAN * inside_pu) / self._spare_pu
+            side, node = divmod(int(overrun.argmax()), overrun.shape[1])
+            if overrun[side, node] <= 1 or self._unsafe is not None:
+                break
+            # The error goes as the square of the swing.
+            if not self._cut(
+                trial.linear_pu, max(self._effort.cut_share / np.sqrt(overrun[side, node]), 0.4)
+            ):
+                self._unsafe = side, node
+                break
+            power_kw = self._climb((side, node), power_kw, self._effort.pinned_steps)
+        self._trials.append(trial)
+        self._room_pu = np.maximum(self._room_for(trial.error_pu[None]), self._least_pu)
+
+    def _cut(self, linear_pu: Floats, share: float) -> bool:
+        """Exclude a dispatch by capping its largest swings at a share. False if that cannot be done."""
+        swing_pu = np.minimum(linear_pu, self._room_pu) - self._least_pu
+        swing_pu[:, self._point.gauges.voltages : self._point.gauges.limited] = 0
+        if swing_pu.max() < SLACK_PU:
+            return False
+        self._cuts += 1
+        cap_pu = share * swing_pu.max()
+        capped = swing_pu > (0 if self._cuts > self._effort.narrow_cuts else cap_pu)
+        self._room_pu = np.minimum(self._room_pu, np.where(capped, self._least_pu + cap_pu, np.inf))
+        return True
+
+    def _change_pu(self, power_kw: Floats) -> Floats:
+        return self._point.model.change(power_kw, self._point.gauges.rows)
+
+    def _replay(self, power_kw: Floats) -> _Trial:
+        flow = self._feeder.replay(self._point, power_kw, tolerance_pu=_TOLERANCE_PU / 50)
+        change_pu = self._change_pu(power_kw)
+        error_pu = flow.rows_pu - self._point.idle.rows_pu - change_pu
+        return _Trial(power_kw, OUTWARD * change_pu, OUTWARD * error_pu)
