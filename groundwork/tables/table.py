@@ -119,7 +119,7 @@ def find_table(sheet: Sheet, is_header: HeaderTest) -> Table | None:
     headings = sheet.lines[index].cells
     width = max(place for place, heading in enumerate(headings, start=1) if heading)
     headings = headings[:width]
-    rows = [_fitted(line, width, sheet) for line in sheet.lines[index + 1 :] if not _is_comment(line)]
+    rows = [_fitted(line, width, sheet) for line in sheet.lines[index + 1 :] if not is_comment(line)]
     rows = [row for row in rows if row.cells != headings]
     if rows and _is_total(rows[-1]):
         rows.pop()
@@ -139,7 +139,8 @@ def _fitted(line: Line, width: int, sheet: Sheet) -> Line:
     return Line(line.number, line.cells[:width] + [""] * (width - len(line.cells)))
 
 
-def _is_comment(line: Line) -> bool:
+def is_comment(line: Line) -> bool:
+    """A remark, or the fence around a table that was copied from Markdown."""
     return line.cells[0].startswith(("# ", "```")) and not any(line.cells[1:])
 
 

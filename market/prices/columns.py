@@ -10,7 +10,7 @@ from market.prices.settings import PriceFileSettings, option
 
 TIME = re.compile(
     r"time|date|day|stamp|start|begin|ending|hour|interval|period|mtu|utc|gmt|snapshot"
-    r"|datum|zeit|fecha|hora|heure|^(ts|dt|he|from|end|von)$"
+    r"|datum|zeit|fecha|hora|heure|from$|^(ts|dt|he|end|von)$"
 )
 HOUR_ACROSS = re.compile(r"(?:he|hourending)(\d\d?)")
 """The heading of one hour, in a table with a day on each row."""
@@ -35,12 +35,20 @@ def is_price(name: str) -> bool:
     return bool(_PRICE.search(name)) and not (_ABOUT_A_PRICE.search(name) or _PART_OF_A_PRICE.search(name))
 
 
+def chosen_names(settings: PriceFileSettings) -> list[str]:
+    """The names that the settings may mean a column of prices by."""
+    return [name for typed in (settings.series, settings.location) if (name := squashed(key(typed or "")))]
+
+
 def is_header(keys: Sequence[str], settings: PriceFileSettings) -> bool:
     """Whether a line names a time and, in another cell, a price."""
     names = [squashed(key) for key in keys]
     if publisher_of(names) is not PLAIN:
         return True
-    chosen = _chosen_names(settings)
+    if {"name", "kind"} <= set(names):
+        # A table of devices may give each its tariff and a date.
+        return False
+    chosen = chosen_names(settings)
     prices = [name for name in names if is_price(name) or name in chosen or HOUR_ACROSS.fullmatch(name)]
     # pandas gives its index of times no heading.
     return bool(prices) and (not names[0] or any(TIME.search(name) for name in names if name not in prices))
@@ -48,7 +56,7 @@ def is_header(keys: Sequence[str], settings: PriceFileSettings) -> bool:
 
 def price_column(table: Table, publisher: Publisher, settings: PriceFileSettings) -> str:
     """The column of prices. Among several, `series` chooses, or `location` if there is one for each place."""
-    if chosen := [name for name in _chosen_names(settings) if name in table.columns]:
+    if chosen := [name for name in chosen_names(settings) if name in table.columns]:
         return chosen[0]
     found = [name for name in table.columns if is_price(name) or name in publisher.prices]
     found = [name for name in found if not _LESSER_PRICE.search(name)] or found
@@ -56,7 +64,7 @@ def price_column(table: Table, publisher: Publisher, settings: PriceFileSettings
         raise InputError(f"{table.source} has no column of prices. {suggest('', table.headings)}")
     if len(found) == 1:
         return found[0]
-    named = [name for name in found if name.startswith(tuple(_chosen_names(settings)))]
+    named = [name for name in found if name.startswith(tuple(chosen_names(settings)))]
     if len(named) != 1:
         choices = suggest(settings.series or "", map(table.heading, found))
         raise InputError(f"{table.source} has several columns of prices; set {option('series')}. {choices}")
@@ -71,7 +79,3 @@ def location_names(table: Table, publisher: Publisher) -> list[str] | None:
     # ENTSO-E's older export names its bidding zone in the heading of an empty column.
     zones = [heading for heading in table.headings if heading.upper().startswith("BZN|")]
     return zones * len(table.rows) if len(zones) == 1 else None
-
-
-def _chosen_names(settings: PriceFileSettings) -> list[str]:
-    return [name for typed in (settings.series, settings.location) if (name := squashed(key(typed or "")))]

@@ -16,11 +16,14 @@ from market.prices.stamps import Stamps
 _ZONE_COLUMNS = ("timezone", "tz")
 
 
-def market_zone(heading: str, publisher: Publisher) -> tzinfo | None:
-    """The clock that a known publisher keeps, or that it names in the heading of its times."""
+def market_zone(heading: str, publisher: Publisher, settings: PriceFileSettings) -> tzinfo | None:
+    """The clock that a known publisher keeps, or that the heading of the times names.
+
+    People write EST for any Eastern time, so in a plain table the user's word comes before the heading's.
+    """
     if publisher.zone:
         return ZoneInfo(publisher.zone)
-    return None if publisher is PLAIN else zone_in(heading)
+    return None if publisher is PLAIN and settings.timezone else zone_in(heading)
 
 
 def zone_of(
@@ -30,16 +33,9 @@ def zone_of(
     settings: PriceFileSettings,
     last_resort: tzinfo | None,
 ) -> tzinfo:
-    """The zone of times with no offset: what is certain first, then what the user says, then a guess."""
-    heading = table.heading(stamps.column)
-    chosen = ZoneInfo(settings.timezone) if settings.timezone else None
-    if (
-        zone := offset_in(heading)
-        or market_zone(heading, publisher)
-        or chosen
-        or zone_in(heading)
-        or last_resort
-    ):
+    """The zone of times with no offset: by the file, or else by the user."""
+    stated = offset_in(stamps.heading) or market_zone(stamps.heading, publisher, settings)
+    if zone := stated or (ZoneInfo(settings.timezone) if settings.timezone else last_resort):
         return zone
     if table.column(*_ZONE_COLUMNS) or all(stamp.tzinfo for stamp in stamps.starts or stamps.ends or ()):
         return UTC
@@ -80,7 +76,7 @@ def place(
 def _in_stated_zones(table: Table, stamps: Stamps, zone: tzinfo) -> tuple[Stamps, tzinfo]:
     """The stamps and their zone after a column of zones, such as NYISO's EDT and EST, has had its say."""
     column = table.column(*_ZONE_COLUMNS)
-    if column is None or offset_in(table.heading(stamps.column)):
+    if column is None or offset_in(stamps.heading):
         return stamps, zone
     zones = table.parsed(column, _stated_zone)
     if len(set(zones)) == 1:

@@ -33,9 +33,11 @@ class Listing:
     quotes: Sequence[Quote]
     currencies: frozenset[str]
     zone: tzinfo | None = None
-    """The market's own clock, where the publisher is known."""
+    """The market's own clock, where the publisher or a heading tells it."""
     longest_interval: timedelta = timedelta()
     """See `Publisher.longest_interval`."""
+    heading: str = ""
+    """That of the column of prices."""
     dated: bool = True
     """False for a bare column, whose hours were counted from the scenario's start."""
 

@@ -7,14 +7,14 @@ from functools import partial
 from zoneinfo import ZoneInfo
 
 from groundwork.errors import InputError, suggest
-from groundwork.tables import find_table, parse_sheets
+from groundwork.tables import find_table, key, parse_sheets
 from groundwork.text import decode
 from market.prices.columns import is_header
 from market.prices.documents import is_document, read_document
 from market.prices.headless import bare_column, read_column, unnamed_table
 from market.prices.hourly import hourly_prices
-from market.prices.locations import LocationChoice
-from market.prices.publishers import PUBLISHERS
+from market.prices.locations import LocationChoice, plain_name
+from market.prices.publishers import PUBLISHERS, squashed
 from market.prices.quotes import COUPLED_AUCTION, Listing, Quote
 from market.prices.series import PriceSeries
 from market.prices.settings import PriceFileSettings, option
@@ -44,12 +44,15 @@ def read_prices(
     listings = _listings(settings, choice, zone, midnight.astimezone(UTC))
     location = choice.name()
 
-    quotes = _one_series([quote for listing in listings for quote in listing.quotes], settings)
+    quotes = _one_series(listings, settings)
     clock = zone or (ZoneInfo(settings.timezone) if settings.timezone else UTC)
     offset = clock.utcoffset(midnight.replace(tzinfo=None)) or timedelta()
     prices = hourly_prices(quotes, offset, max(listing.longest_interval for listing in listings))
     if not prices:
-        raise InputError(f"{path} has no prices, or none that cover a whole hour.")
+        raise InputError(
+            f"{path} has no prices, or none that cover a whole hour. The components of a price, "
+            "such as congestion, are not read."
+        )
 
     currencies = sorted({currency for listing in listings for currency in listing.currencies})
     if len(currencies) > 1:
@@ -106,7 +109,7 @@ def _read_source(
         return
     names_prices = partial(is_header, settings=settings)
     sheets = parse_sheets(source.data, source.name, names_prices)
-    columns = [bare_column(sheet) for sheet in sheets]
+    columns = [bare_column(sheet, settings) for sheet in sheets]
     dated = [sheet for sheet, column in zip(sheets, columns, strict=True) if column is None]
     tables = [table for sheet in dated if (table := find_table(sheet, names_prices) or unnamed_table(sheet))]
     for table in tables:
@@ -115,15 +118,25 @@ def _read_source(
         yield from (read_column(column, start_utc) for column in columns if column)
 
 
-def _one_series(quotes: Sequence[Quote], settings: PriceFileSettings) -> Sequence[Quote]:
+def _one_series(listings: Sequence[Listing], settings: PriceFileSettings) -> Sequence[Quote]:
     """The quotes of one market or auction, with those that name none."""
-    names = {quote.series.casefold(): quote.series for quote in quotes if quote.series}
-    chosen = (settings.series or COUPLED_AUCTION).casefold()
-    if chosen in names:
-        return [quote for quote in quotes if quote.series.casefold() in (chosen, "")]
-    if len(names) > 1:
-        choices = suggest(settings.series or "", sorted(names.values()))
+    quotes = [quote for listing in listings for quote in listing.quotes]
+    plain = {name: plain_name(name) for name in sorted({quote.series for quote in quotes})}
+    markets = {spelling: name for name, spelling in plain.items() if name}
+    chosen = plain_name(settings.series or COUPLED_AUCTION)
+    if chosen in markets:
+        return [quote for quote in quotes if plain[quote.series] in (chosen, "")]
+    if len(markets) > 1:
+        choices = suggest(settings.series or "", markets.values())
         raise InputError(f"{settings.file} has prices of several markets; set {option('series')}. {choices}")
+    headings = [listing.heading for listing in listings if listing.heading]
+    if quotes and settings.series:
+        name = squashed(key(settings.series))
+        if not any(squashed(key(heading)).startswith(name) for heading in headings):
+            choices = suggest(settings.series, [*markets.values(), *headings])
+            raise InputError(
+                f"{settings.file} has no series {settings.series!r}; change {option('series')}. {choices}"
+            )
     return quotes
 
 

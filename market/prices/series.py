@@ -29,7 +29,7 @@ class PriceSeries:
     layout: str
     location: str | None
     zone: tzinfo | None
-    """The market's own clock, where the publisher is known."""
+    """The market's own clock, where the publisher or a heading tells it."""
     dated: bool
     """False for a bare column, whose hours were counted from the scenario's start."""
 

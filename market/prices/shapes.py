@@ -9,18 +9,17 @@ from market.prices.columns import HOUR_ACROSS, TIME
 from market.prices.publishers import squashed
 
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}( 0?0:00(:00)?)?")
-_UNIT = re.compile(r"(/|per) ?[mk]wh", re.IGNORECASE)
 
 
 def with_squashed_names(table: Table) -> Table:
-    """The table with the names that the rest of this package uses. A row of units becomes a title."""
+    """The table with the names that the rest of this package uses. A row of units joins the headings."""
     names = [squashed(key) or f"column{place}" for place, key in enumerate(table.columns)]
     if not table.columns[0] and table.rows and ":" in table.rows[0].cells[0]:
         names[0] = "indextime"
     table = replace(table, columns=tuple(names))
-    first = " ".join(table.rows[0].cells) if table.rows else ""
-    if _UNIT.search(first) and not re.search(r"\d", first):
-        return replace(table, titles=[*table.titles, table.rows[0]], rows=table.rows[1:])
+    if table.rows and not re.search(r"\d", "".join(table.rows[0].cells)):
+        units = zip(table.headings, table.rows[0].cells, strict=True)
+        return replace(table, headings=tuple(" ".join(pair).strip() for pair in units), rows=table.rows[1:])
     return table
 
 

@@ -19,6 +19,7 @@ _END = re.compile(r"(?<!cal)end|^(to|he)$|(time|date|valid)to$|bis$")
 _NOT_DELIVERY = re.compile(r"publi|creat|updat|modif|retriev|download|fetch|issue|intraday")
 _HOUR = re.compile(r"hour|time|start|begin|zeit|stunde|hora|heure|^(he|hb|hr|oprhr|from|von)$")
 _RANGE = re.compile(r" [-\u2013] |(?<=^\d\d:\d\d)[-\u2013](?=\d\d:\d\d$)")
+_OFFSET = re.compile(r":\d\d(\.\d+)? ?(Z|[-+][\d:]+)$")
 _QUARTER = STEP / 4
 
 
@@ -27,7 +28,9 @@ class Stamps:
     """The starts of a table's intervals, their ends, or both. Each is naive unless it states an offset."""
 
     column: str
-    """The one whose heading may name the zone, and that errors point at."""
+    """The one that errors point at."""
+    heading: str
+    """The words above the times, which may name their zone."""
     starts: Sequence[datetime] | None
     ends: Sequence[datetime] | None
 
@@ -44,23 +47,23 @@ def read_stamps(table: Table, publisher: Publisher, settings: PriceFileSettings)
     if not dated:
         named = next((name for name in table.columns if TIME.search(name)), table.columns[0])
         raise table.error(0, named, "and no column holds a date such as 2025-07-15 14:00")
-    column = max(dated, key=lambda name: _rank(table, name))
-    stamps = times(column)
+    column = _best(table, dated)
+    heading, stamps = table.heading(column), times(column)
     if _RANGE.search(table.texts(column)[0]):
-        return Stamps(column, stamps, times(column, -1))
+        return Stamps(column, heading, stamps, times(column, -1))
 
     if all(stamp.time() == time() for stamp in stamps):
         if hour := _hour_column(table, dated):
-            return _with_hours(table, stamps, hour, publisher, settings)
+            starts, ends = _with_hours(table, stamps, hour, publisher, settings)
+            return Stamps(hour, f"{heading} {table.heading(hour)}", starts, ends)
         if not any(":" in text or text.isdigit() for text in table.texts(column)):
             raise table.error(0, column, "a date with no time of day; give a price for each hour")
     if _stamps_end(table, column, stamps, publisher, settings):
-        return Stamps(column, None, stamps)
+        return Stamps(column, heading, None, stamps)
     # An end on another clock than the start's would give the interval a wrong length.
-    ends = [
-        name for name in dated if _END.search(name) and _rank(table, name)[:2] == _rank(table, column)[:2]
-    ]
-    return Stamps(column, stamps, times(ends[0]) if ends and ends[0] != column else None)
+    alike = [name for name in dated if _needs_no_zone(table, name) == _needs_no_zone(table, column)]
+    end = next((name for name in alike if _END.search(name) and name != column), None)
+    return Stamps(column, heading, stamps, times(end) if end else None)
 
 
 def _day_first(texts: Sequence[str], publisher: Publisher, settings: PriceFileSettings) -> bool | None:
@@ -94,11 +97,22 @@ def _holds_dates(table: Table, column: str) -> bool:
     return False
 
 
-def _rank(table: Table, column: str) -> tuple[bool, bool, bool, bool]:
-    """Best is a time of day that needs no zone, and then a start."""
-    text = _first_cell(table, column)
-    absolute = offset_in(table.heading(column)) or re.search(r":\d\d(\.\d+)? ?(Z|[-+][\d:]+)$", text)
-    return ":" in text, bool(absolute), bool(_START.search(column)), not _END.search(column)
+def _best(table: Table, dated: Sequence[str]) -> str:
+    """A time rather than its date, then one that needs no zone, then a start."""
+    different = {name: len(set(table.texts(name))) for name in dated}
+    return max(
+        dated,
+        key=lambda name: (
+            ":" in _first_cell(table, name) and different[name] > max(different.values()) / 2,
+            _needs_no_zone(table, name),
+            bool(_START.search(name)),
+            not _END.search(name),
+        ),
+    )
+
+
+def _needs_no_zone(table: Table, column: str) -> bool:
+    return bool(offset_in(table.heading(column)) or _OFFSET.search(_first_cell(table, column)))
 
 
 def _hour_column(table: Table, dated: Sequence[str]) -> str | None:
@@ -114,19 +128,20 @@ def _hour_column(table: Table, dated: Sequence[str]) -> str | None:
 
 def _with_hours(
     table: Table, dates: Sequence[datetime], column: str, publisher: Publisher, settings: PriceFileSettings
-) -> Stamps:
+) -> tuple[list[datetime] | None, list[datetime] | None]:
+    """The starts and the ends, from a column of dates and one of hours."""
     clocks = _side(table, column, 0).parsed(column, _since_midnight)
     if minute := table.column("minute", "minutes"):
         minutes = table.parsed(minute, lambda text: _count(text, 0, 59))
         clocks = [clock + timedelta(minutes=count) for clock, count in zip(clocks, minutes, strict=True)]
     stamps = [date + clock for date, clock in zip(dates, clocks, strict=True)]
     if _RANGE.search(table.texts(column)[0]):
-        return Stamps(column, stamps, None)
+        return stamps, None
 
     if quarter := table.column("deliveryinterval"):
         counts = table.parsed(quarter, lambda text: _count(text, 1, 4))
         ends = [stamp - STEP + count * _QUARTER for stamp, count in zip(stamps, counts, strict=True)]
-        return Stamps(column, [end - _QUARTER for end in ends], ends)
+        return [end - _QUARTER for end in ends], ends
 
     if not (settings.stamps or _START.search(column) or _END.search(column)) and min(clocks):
         if max(clocks) < timedelta(days=1) and ":" not in table.texts(column)[0]:
@@ -135,10 +150,10 @@ def _with_hours(
     else:
         at_end = _stamps_end(table, column, stamps, publisher, settings)
     if not at_end:
-        return Stamps(column, stamps, None)
+        return stamps, None
     # 'Hour ending 2' is the hour that starts at 1, whatever the clock shows when it ends.
     hourly = not any(clock % STEP for clock in clocks)
-    return Stamps(column, [stamp - STEP for stamp in stamps] if hourly else None, stamps)
+    return [stamp - STEP for stamp in stamps] if hourly else None, stamps
 
 
 def _since_midnight(text: str) -> timedelta:

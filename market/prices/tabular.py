@@ -47,8 +47,9 @@ def read_table(
             for row, (start, end), price in zip(part.rows, intervals, prices, strict=True)
             if start or end
         )
-    clock = market_zone(table.heading(stamps.column), publisher)
-    return Listing(publisher.name, quotes, unit.currencies, clock, publisher.longest_interval)
+    clock = market_zone(stamps.heading, publisher, settings)
+    heading = table.heading(column)
+    return Listing(publisher.name, quotes, unit.currencies, clock, publisher.longest_interval, heading)
 
 
 def _whole_prices(table: Table, publisher: Publisher) -> Table:

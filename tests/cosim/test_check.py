@@ -78,7 +78,7 @@ def test_refusals(check, text, options, message):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("name,kind,kw,kwh\nshed,battery,5,10\n", {"kind": "devices", "devices": 1}),
+        (",name,kind,kw,kwh,buy_usd_per_mwh\n,shed,battery,5,10,30\n", {"kind": "devices", "devices": 1}),
         ("time,temp_c\n2025-07-15 00:00,20\n2025-07-15 01:00,22\n", {"kind": "weather", "mean_temp_c": 21}),
         ("time,load_kw\n2025-07-15 00:00,20\n2025-07-15 01:00,22\n", {"kind": "load", "hours": 2}),
         (WEAK_FEEDER, {"kind": "feeder", "buses": 3, "loads": 2}),
@@ -99,7 +99,7 @@ def test_a_scenario_is_checked_with_its_files(cosim, tmp_path):
 
 @pytest.mark.parametrize("publisher", ["caiso", "entsoe", "miso", "nyiso", "pjm"])
 def test_reference_prices(cosim, publisher):
-    """ERCOT's workbook is slow to read, so it is checked once, in test_price_runs.py."""
+    """ERCOT's workbook is slow to read, so it is read only in test_price_runs.py."""
     expected = json.loads(shared_file("data/expected.json").read_text())
     names = [name for name in expected if name.startswith(f"prices/{publisher}/")]
     assert names

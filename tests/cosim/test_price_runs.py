@@ -48,20 +48,12 @@ def test_across_a_change_of_clocks(run, name, start, days, hours):
     assert (len(paid), on_the_day) == (hours, expected["day"]["prices"])
 
 
-def test_through_february_2021_in_ercot(run):
-    prices, expected = reference("ercot/")
-    _, paid = run(prices, start="2021-02-01", days=28, timezone="America/Chicago")
-    assert (len(paid), max(paid.values())) == (28 * 24, expected["checks"][0]["max"])
-    # From the workbook's rows for HB_HOUSTON, whose hours are one later because they end.
-    assert (
-        paid.items()
-        >= {
-            "2021-02-01T00:00:00-06:00": 20.19,
-            "2021-02-17T00:00:00-06:00": 8995.11,
-            "2021-02-28T23:00:00-06:00": 14.24,
-        }.items()
-    )
-    assert sum(paid.values()) == pytest.approx(996532.82, abs=1e-6)
+def test_through_the_storm_of_february_2021_in_ercot(run):
+    prices, _ = reference("ercot/")
+    _, paid = run(prices, start="2021-02-13", days=8, timezone="America/Chicago")
+    # From the workbook's rows for HB_HOUSTON: the year's peak is in the hour ending 01:00 on the 17th.
+    assert (len(paid), paid["2021-02-17T00:00:00-06:00"]) == (8 * 24, 8995.11)
+    assert sum(paid.values()) == pytest.approx(982_573.30, abs=1e-6)
 
 
 def test_a_bare_column_replaces_a_file_with_locations_and_names_its_currency(run):

@@ -25,6 +25,12 @@ def quarters(prices, first=0):
         "time,node,price,unit\n2025-11-02T05:00Z,A,1,$/MWh\n2025-11-02T06:00Z,A,-2,$/MWh\n",
         "Date,Hour Ending,Price\n2025-11-02,02,1\n2025-11-02,02X,-2\n",
         "Datum;Zeit (UTC+1);Preis\n02.11.2025;06:00 - 07:00;1,0\n02.11.2025;07:00 - 08:00;-2,0\n",
+        "Date (UTC),Hour Beginning,Price\n2025-11-02,5,1\n2025-11-02,6,-2\n",
+        "time,zone,price\n2025-11-02T05:00Z,North,1\n2025-11-02T06:00Z,NORTH,-2\n",
+        "day,time,price\n2025-11-02 00:00,2025-11-02T05:00Z,1\n2025-11-02 00:00,2025-11-02T06:00Z,-2\n",
+        "when,price\n2025-11-02T05:00Z,1\n2025-11-02T06:00Z,-2\n",
+        "Hub prices\ninterval_end_utc,value\n2025-11-02 06:00,1\n2025-11-02 07:00,-2\n",
+        "valid_from,valid_to,price\n2025-11-02T05Z,2025-11-02T06Z,1\n2025-11-02T06Z,2025-11-02T07Z,-2",
         "timestamp,price\n1762059600,1\n1762063200,-2\n",
         "Year,Month,Day,Hour Beginning (UTC),Price\n2025,11,2,5,1\n2025,11,2,6,-2\n",
         ",0\n2025-11-02 06:00:00+01:00,1\n2025-11-02 07:00:00+01:00,-2\n",
@@ -104,7 +110,7 @@ MIDNIGHT_LAST = "time,price\n" + "".join(f"2025-07-{15 + n // 24} {n % 24:02}:00
         ("time,price\n07/08/2025 00:00,1\n", "dates", "month-first", (-7 * 24 + 4, 1)),
         ("time,price\n07/08/2025 00:00,1\n", "dates", "day-first", (23 * 24 + 4, 1)),
         ("time,price,lmp\n2025-07-15 00:00,1,2\n", "series", "LMP", (4, 2)),
-        ("time,value\n2025-07-15 00:00,2\n", "series", "value", (4, 2)),
+        ("time,rrp\n2025-07-15 00:00,2\n", "series", "RRP", (4, 2)),
         ("time,zone,price\n2025-07-15 00:00,A,1\n2025-07-15 00:00,B,2\n", "location", "B", (4, 2)),
         ("date,hour,price\n2025-07-15,1,1\n2025-07-15,2,2\n", "stamps", "end", (4, 1)),
         (MIDNIGHT_LAST, "stamps", "end", (4, 1)),
@@ -124,6 +130,11 @@ def test_a_whole_day_shows_how_its_hours_are_counted(read, first, utc):
     assert read(content) == {utc + n: n for n in range(24)}
 
 
+def test_a_series_that_the_file_lacks_is_not_replaced_by_another(read):
+    with pytest.raises(InputError, match=r"no series 'RT'.*'DA'"):
+        read("time,market,price\n2025-07-15 00:00,DA,1\n", series="RT")
+
+
 def test_a_location_may_be_a_column(series):
     prices = series("time,DE [€/MWh],FR [€/MWh]\n2025-07-15 00:00,1,2\n", location="FR")
     assert (prices.location, *prices.per_mwh.values()) == ("FR", 2)
@@ -140,6 +151,8 @@ def test_a_location_that_is_left_over_is_only_a_warning(read, caplog):
         "12.5\n-3\n",
         "Price\n12.5\n-3\nn/a\n",
         "12,5\n-3\n",
+        "North hub\n\n12.5\n-3\n",
+        "# exported in July\n12.5\n-3\n",
         "Hourly prices\n\nLMP ($/MWh),\n12.5,\n-3,\n",
         "hour,price\n1,12.5\n2,-3\n",
         "price_usd_per_kwh\n0.0125\n-0.003\n",
@@ -159,6 +172,8 @@ def test_a_bare_column_starts_with_the_scenario(read, content):
         ("load_kw\n1\n2\n", "not in a known layout"),
         ("0,30\n1,28\n2,31\n", "not in a known layout"),
         ("1\n2\n\n4\n", "line 3: the line is empty"),
+        ("price\n\n2\n3\n", "line 2: the line is empty"),
+        pytest.param("0\n" + "1.5\n" * 24, "heading that pandas writes", id="pandas"),
         ("1\n2\nthree\n", "line 3: the price is 'three'"),
         ("time,price,currency\n2025-07-15 01:00,1,EUR\n2025-07-15 02:00,1,GBP\n", "EUR and GBP"),
         ("time,price\n2025-07-15 00:00,41,5\n", "line 2: there are 3 cells"),

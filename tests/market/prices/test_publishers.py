@@ -193,7 +193,8 @@ def test_entsoe_in_utc_has_the_day_first(read):
 @pytest.mark.parametrize(
     "content",
     [
-        "interval_start_local,interval_start_utc,interval_end_local,interval_end_utc,market,location,location_type,lmp,energy\n"
+        "interval_start_local,interval_start_utc,interval_end_local,interval_end_utc,"
+        "market,location,location_type,lmp,energy\n"
         "2025-07-15T00:00:00-07:00,2025-07-15T07:00:00+00:00,"
         "2025-07-15T01:00:00-07:00,2025-07-15T08:00:00+00:00,DA,A,Hub,3,9",
         ",Time,Interval Start,Interval End,Market,Location,Location Type,LMP,Energy,Congestion,Loss\n"
@@ -208,7 +209,7 @@ def test_gridstatus(read, content):
 
 
 def test_several_markets_need_a_choice(read):
-    content = "interval_start_utc,market,location,lmp\n2025-07-15 07:00,DAY_AHEAD,A,1\n2025-07-15 07:00,REAL_TIME,A,2"
+    content = lines("start_utc,market,lmp", ["2025-07-15 07:00,DAY_AHEAD,1", "2025-07-15 07:00,REAL_TIME,2"])
     assert read(content, series="real_time") == {7: 2}
     with pytest.raises(
         InputError, match=r"several markets; set market.prices.series.*'DAY_AHEAD', 'REAL_TIME'"
