@@ -45,6 +45,8 @@ class HourAudit:
     """The findings for one hour."""
 
     delivered_kw: float
+    metered_kw: float
+    """The export that is settled: the same, or what the substation's meter reads."""
     payment_usd: float
     curve_usd: float
     """NaN in an hour of a multi-step curve."""
@@ -58,9 +60,16 @@ class DayAuditor:
     """Audits one day, hour by hour, from the states that the meters showed when it began."""
 
     def __init__(
-        self, site: Site, day: Day, start_states: Floats, curves: DayCurves, award_kw: Floats
+        self,
+        site: Site,
+        day: Day,
+        start_states: Floats,
+        curves: DayCurves,
+        award_kw: Floats,
+        at_substation: bool = False,
     ) -> None:
         self._site, self._today, self._curves, self._award_kw = site, site.on(day), curves, award_kw
+        self._at_substation = at_substation
         self.feasible = site.feasible_set(day, start_states)
         self._limits, self._states = self._today.limits_from(start_states), start_states
         self._export_kw = award_kw.copy()
@@ -73,7 +82,10 @@ class DayAuditor:
         failures = self._device_failures(step, readings)
         self._states = np.array([reading.state for reading in readings])
 
-        self._export_kw[step] = delivered_kw = float(self.feasible.export_per_kw[:, step] @ power_kw)
+        replay, voltage_failures = self._replay(step, power_kw)
+        delivered_kw = float(self.feasible.export_per_kw[:, step] @ power_kw)
+        from_meter = self._at_substation and not math.isnan(replay.ac_kw)
+        self._export_kw[step] = replay.ac_kw if from_meter else delivered_kw
         if (missed_kw := abs(delivered_kw - self._award_kw[step])) > DELIVERY_TOLERANCE_KW:
             failures.append(Failure(Check.DELIVERED, "award", missed_kw, "kW"))
 
@@ -84,9 +96,9 @@ class DayAuditor:
         if margin_usd < -PAYMENT_TOLERANCE_USD:
             failures.append(Failure(Check.COVERED, "payments", -margin_usd, "USD"))
 
-        replay, voltage_failures = self._replay(step, power_kw)
         return HourAudit(
             delivered_kw=delivered_kw,
+            metered_kw=float(self._export_kw[step]),
             payment_usd=float(self._paid_usd[step]),
             curve_usd=curve_usd if len(curve.steps) == 1 else math.nan,
             margin_usd=float(margin_usd),
@@ -112,9 +124,7 @@ class DayAuditor:
     def _device_failures(self, step: int, readings: Sequence[Reading]) -> list[Failure]:
         failures = []
         names = self._today.fleet.names
-        for name, limits, before, reading in zip(
-            names, self._limits, self._states, readings, strict=True
-        ):
+        for name, limits, before, reading in zip(names, self._limits, self._states, readings, strict=True):
             excesses = {"kW": max(limits.min_kw[step] - reading.kw, reading.kw - limits.max_kw[step])}
             if (state := limits.state) is not None:
                 # A reported state that the metered power does not explain is a failure too.

@@ -43,17 +43,17 @@ class Clock:
             eve = day.date - timedelta(days=1)
             gate = self._calendar.instant(eve, self._gate_closure)
             yield self._until(max(gate - STEP, self._calendar.instant(eve)))
-            submission = self._model.collect_offers(day)
+            submissions = self._model.collect_offers(day)
             yield self._until(gate)
-            yield self._trades.put(self._model.clear(day, submission))
+            yield self._trades.put(self._model.clear(day, submissions))
 
     def _delivery(self, on_settled: Callable[[DayResult], None]) -> Process:
         for day in self._days:
-            trade = yield self._trades.get()
+            trades = yield self._trades.get()
             yield self._until(day.starts[0])
-            delivery = self._model.begin_delivery(day, trade)
+            deliveries = self._model.begin_delivery(day, trades)
             for step, start in enumerate(day.starts):
                 # Meters are read when a step ends.
                 yield self._until(start + STEP)
-                self._model.deliver(delivery, step)
-            on_settled(self._model.settle(delivery))
+                self._model.deliver(deliveries, step)
+            on_settled(self._model.settle(day, deliveries))

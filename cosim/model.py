@@ -1,90 +1,75 @@
 """The Mesa model: it holds the agents, and says what they exchange at each event of a day."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 
 import mesa
-import numpy as np
 
-from agents.aggregator import Aggregator, Submission
-from agents.customer import Customer, Reading
+from agents.aggregator import Submission
 from agents.forecast import HISTORY_DAYS
-from agents.operator import MarketOperator
-from cosim.audit import DayAuditor, HourAudit
+from agents.operator import MarketOperator, Status
+from cosim.portfolio import Delivery, Portfolio
 from cosim.results import DayResult, Trade
 from cosim.scenario.schema import Scenario
 from groundwork.days import Day
 from market.exchange import Exchange
-from vpp.foresight import best_surplus_usd
+from market.rules import RuleSettings
 from vpp.site import Site
 
 
-@dataclass
-class Delivery:
-    """A day that is under way."""
-
-    day: Day
-    trade: Trade
-    auditor: DayAuditor
-    readings: list[tuple[Reading, ...]] = field(default_factory=list)
-    audits: list[HourAudit] = field(default_factory=list)
-
-
 class MarketModel(mesa.Model):
-    """One aggregator, its customers, and the market operator. The clock is `cosim.clock`."""
+    """The aggregators, their customers, and the market operator. The clock is `cosim.clock`."""
 
-    def __init__(self, scenario: Scenario, site: Site, exchange: Exchange, first_day: Day) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        sites: Mapping[str, Site],
+        exchange: Exchange,
+        rules: RuleSettings,
+        first_day: Day,
+    ) -> None:
         super().__init__(rng=scenario.seed)
-        self._site, self._foresight = site, scenario.audit.foresight
-        self.operator = MarketOperator(self, exchange)
-        self.aggregator = Aggregator(self, "aggregator", site, scenario.aggregator, scenario.seed)
-        for day, prices in exchange.prices_before(first_day, HISTORY_DAYS):
-            self.aggregator.history.record(day, prices)
-        owned: dict[str, dict[int, float]] = {}
-        for place, device in enumerate(site.devices):
-            owned.setdefault(device.owner, {})[place] = device.initial_state
-        self.customers = [Customer(self, name, states) for name, states in owned.items()]
+        self.operator = MarketOperator(self, exchange, rules)
+        self.portfolios: dict[str, Portfolio] = {}
+        for name, own in scenario.by_aggregator().items():
+            self.portfolios[name] = portfolio = Portfolio(self, name, own, sites[name], rules)
+            for day, prices in exchange.prices_before(
+                first_day, HISTORY_DAYS, exchange.bus_of(own.aggregator.bus)
+            ):
+                portfolio.aggregator.history.record(day, prices)
 
-    def collect_offers(self, day: Day) -> Submission:
-        """The gate opens, and the aggregator hands in its offer."""
+    def collect_offers(self, day: Day) -> dict[str, Submission]:
+        """The gate opens, and each aggregator hands in its offer."""
         self.operator.open_gate(day)
-        submission = self.aggregator.prepare(day)
-        self.operator.submit(day, submission.offer)
-        return submission
+        submissions = {name: portfolio.aggregator.prepare(day) for name, portfolio in self.portfolios.items()}
+        for submission in submissions.values():
+            self.operator.submit(day, submission.offer, submission.idle_kw, submission.withheld)
+        return submissions
 
-    def clear(self, day: Day, submission: Submission) -> Trade:
-        """The gate closes, the market publishes, and the aggregator plans the award."""
+    def clear(self, day: Day, submissions: Mapping[str, Submission]) -> dict[str, Trade]:
+        """The gate closes, the market publishes, and each aggregator plans its award."""
         self.operator.close_gate()
-        clearing = self.operator.clear(day)
-        award_kw = clearing.award_kw[self.aggregator.name]
-        self.aggregator.history.record(day, clearing.price_usd_per_mwh)
-        plan = self.aggregator.plan(day, award_kw)
-        return Trade(submission, clearing.price_usd_per_mwh, award_kw, clearing.unserved_mw, plan)
+        trades = {}
+        for name, award in self.operator.clear(day).items():
+            aggregator = self.portfolios[name].aggregator
+            aggregator.history.record(day, award.price_usd_per_mwh)
+            plan = aggregator.plan(day, award.kw, accepted=award.status is Status.ACCEPTED)
+            trades[name] = Trade(submissions[name], award, plan)
+        return trades
 
-    def begin_delivery(self, day: Day, trade: Trade) -> Delivery:
-        """The auditor reads the meters, and takes the submitted curves and the award."""
-        states = np.empty(len(self._site.devices))
-        for customer in self.customers:
-            states[list(customer.states)] = list(customer.states.values())
-        return Delivery(
-            day, trade, DayAuditor(self._site, day, states, trade.submission.curves, trade.award_kw)
-        )
+    def begin_delivery(self, day: Day, trades: Mapping[str, Trade]) -> dict[str, Delivery]:
+        """The day's first traded hour starts."""
+        return {name: self.portfolios[name].begin_delivery(day, trade) for name, trade in trades.items()}
 
-    def deliver(self, delivery: Delivery, step: int) -> None:
-        """The customers run one step of the plan, and the auditor checks their meters."""
-        today, setpoints_kw = self._site.on(delivery.day), delivery.trade.plan.power_kw[:, step]
-        meters: dict[int, Reading] = {}
-        for customer in self.customers:
-            meters |= customer.deliver(today, step, setpoints_kw)
-        readings = tuple(meters[place] for place in range(len(meters)))
-        delivery.readings.append(readings)
-        delivery.audits.append(delivery.auditor.check(step, readings))
+    def deliver(self, deliveries: Mapping[str, Delivery], step: int) -> None:
+        """One step ends."""
+        for name, delivery in deliveries.items():
+            self.portfolios[name].deliver(delivery, step)
 
-    def settle(self, delivery: Delivery) -> DayResult:
+    def settle(self, day: Day, deliveries: Mapping[str, Delivery]) -> DayResult:
         """The operator pays for what was metered."""
-        seller, trade = self.aggregator.name, delivery.trade
-        delivered_kw = np.array([audit.delivered_kw for audit in delivery.audits])
-        settlement = self.operator.settle(delivery.day, {seller: delivered_kw})[seller]
-        feasible = delivery.auditor.feasible
-        foresight_usd = best_surplus_usd(feasible, trade.margin_usd_per_kw) if self._foresight else None
-        readings, audits = tuple(delivery.readings), tuple(delivery.audits)
-        return DayResult(delivery.day, trade, readings, audits, settlement, foresight_usd)
+        metered_kw = {name: delivery.metered_kw for name, delivery in deliveries.items()}
+        clearing, settlements = self.operator.settle(day, metered_kw)
+        accounts = (
+            self.portfolios[name].close(delivery, settlements[name]) for name, delivery in deliveries.items()
+        )
+        return DayResult(day, clearing, tuple(accounts))

@@ -3,18 +3,19 @@
 import csv
 import json
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
-from cosim.results import VERSION, DayResult
-from cosim.tables import FAILURE_COLUMNS, Row, cell, day_rows, dispatch_rows, failure_rows, hour_rows
+from cosim.results import DayResult
+from cosim.summary import VERSION
+from cosim.tables import FAILURE_COLUMNS, TABLES, Row, cell
 from groundwork.errors import InputError
 
 SUMMARY = "summary.json"
-_FILES = ("scenario.yaml", "hours.csv", "days.csv", "dispatch.csv", "failures.csv", SUMMARY)
+_FILES = ("scenario.yaml", *TABLES, SUMMARY)
 _STAGING_PREFIX = ".unfinished-"
 _DESKTOP_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 
@@ -49,17 +50,15 @@ def _is_run(folder: Path) -> bool:
 class RunWriter:
     """Writes a run's files into an empty folder, a day at a time."""
 
-    def __init__(self, folder: Path, scenario_yaml: str, device_names: Sequence[str]) -> None:
-        self._folder, self._names = folder, device_names
+    def __init__(self, folder: Path, scenario_yaml: str) -> None:
+        self._folder = folder
         self._write("scenario.yaml", scenario_yaml)
         self._write("failures.csv", ",".join(FAILURE_COLUMNS) + "\n")
 
     def add(self, result: DayResult) -> None:
         """Append one day to every table."""
-        self._append("hours.csv", hour_rows(result))
-        self._append("days.csv", day_rows(result))
-        self._append("dispatch.csv", dispatch_rows(result, self._names))
-        self._append("failures.csv", failure_rows(result))
+        for name, rows in TABLES.items():
+            self._append(name, rows(result))
 
     def finish(self, summary: dict[str, Any]) -> None:
         """Write the summary, which marks the run as whole."""

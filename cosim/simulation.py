@@ -6,11 +6,12 @@ from typing import Any
 
 from cosim.clock import Clock
 from cosim.model import MarketModel
-from cosim.results import DayResult, Totals
+from cosim.results import DayResult
 from cosim.run_folder import RunWriter, staging
 from cosim.scenario.files import scenario_text
 from cosim.scenario.schema import Scenario
 from cosim.scenario.site import open_site
+from cosim.summary import Totals
 from groundwork.errors import InputError
 from market.exchange import open_exchange
 
@@ -24,17 +25,16 @@ class Simulation:
                 "market: it is missing; a run needs market.prices (a price file) or market.system"
             )
         self._scenario, self.days = scenario, scenario.traded_days()
-        site = open_site(scenario, self.days)
+        sites = {name: open_site(own, self.days) for name, own in scenario.by_aggregator().items()}
         exchange = open_exchange(scenario.market, scenario.calendar, self.days)
-        self._totals = Totals(exchange.currency)
-        self.model = MarketModel(scenario, site, exchange, self.days[0])
+        self._totals, self._currency = Totals(), exchange.currency
+        self.model = MarketModel(scenario, sites, exchange, scenario.market.rules, self.days[0])
         self.clock = Clock(self.model, scenario.calendar, self.days, scenario.market.rules.gate_closure)
 
     def run(self, folder: Path, on_day: Callable[[DayResult], None] = lambda _: None) -> dict[str, Any]:
         """Simulate every day, once. Write the folder, and return the summary."""
         with staging(folder) as aside:
-            names = [device.name for device in self._scenario.devices]
-            writer = RunWriter(aside, scenario_text(self._scenario), names)
+            writer = RunWriter(aside, scenario_text(self._scenario))
 
             def record(result: DayResult) -> None:
                 self._totals.add(result)
@@ -42,6 +42,6 @@ class Simulation:
                 on_day(result)
 
             self.clock.run(record)
-            summary = self._totals.summary()
+            summary = self._totals.summary(self._currency)
             writer.finish(summary)
         return summary

@@ -1,14 +1,15 @@
 """The rows that a day adds to each table of a run."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from typing import Any
 
-from cosim.results import DECIMALS, DayResult, rounded
+from cosim.results import DECIMALS, Account, DayResult, rounded
 
 Row = dict[str, Any]
 
-FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit")
+FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit", "aggregator")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -21,50 +22,54 @@ def cell(value: Any) -> str:
     return f"{rounded(value):.{DECIMALS}f}".rstrip("0").rstrip(".")
 
 
-def hour_rows(result: DayResult) -> Iterator[Row]:
-    """`hours.csv`."""
-    trade, offer = result.trade, result.trade.submission.offer
-    for step, (start, audit) in enumerate(zip(result.day.starts, result.audits, strict=True)):
+def _hour_rows(result: DayResult, account: Account) -> Iterator[Row]:
+    award, offer, settlement = account.trade.award, account.trade.submission.offer, account.settlement
+    for step, (start, audit) in enumerate(zip(result.day.starts, account.audits, strict=True)):
         yield {
             "start": start.isoformat(),
-            "price_usd_per_mwh": trade.price_usd_per_mwh[step],
+            "price_usd_per_mwh": award.price_usd_per_mwh[step],
+            "congestion_usd_per_mwh": award.price_usd_per_mwh[step] - result.clearing.price_usd_per_mwh[step],
+            "real_time_usd_per_mwh": settlement.real_time_usd_per_mwh[step],
             "offer_min_kw": offer.min_kw[step],
             "offer_max_kw": offer.max_kw[step],
             "offer_usd_per_mwh": offer.price_usd_per_mwh[step],
-            "award_kw": trade.award_kw[step],
+            "award_kw": award.kw[step],
             "delivered_kw": audit.delivered_kw,
             "ac_kw": audit.replay.ac_kw,
             "curve_usd": audit.curve_usd,
             "payment_usd": audit.payment_usd,
             "margin_usd": audit.margin_usd,
-            "revenue_usd": result.settlement.revenue_usd[step],
+            "revenue_usd": settlement.revenue_usd[step],
+            "deviation_usd": settlement.deviation_usd[step],
             "min_voltage_pu": audit.replay.min_voltage_pu,
             "max_voltage_pu": audit.replay.max_voltage_pu,
-            "unserved_mw": trade.unserved_mw[step],
+            "unserved_mw": result.clearing.unserved_mw[step],
         }
 
 
-def day_rows(result: DayResult) -> Iterator[Row]:
-    """`days.csv`."""
+def _day_rows(result: DayResult, account: Account) -> Iterator[Row]:
+    trade = account.trade
     yield {
         "date": result.day.date.isoformat(),
-        "revenue_usd": result.revenue_usd,
-        "make_whole_usd": result.settlement.make_whole_usd,
-        "as_bid_usd": result.settlement.as_bid_usd,
-        "curve_usd": result.curve_usd,
-        "payments_usd": result.payments_usd,
-        "profit_usd": result.profit_usd,
-        "broken_link": result.broken_link,
-        "disaggregation": result.trade.plan.method,
-        "disaggregation_gap_usd": result.trade.plan.gap_usd,
+        "status": trade.award.status,
+        "revenue_usd": account.revenue_usd,
+        "make_whole_usd": account.settlement.make_whole_usd,
+        "as_bid_usd": account.settlement.as_bid_usd if account.accepted else None,
+        "curve_usd": account.curve_usd,
+        "payments_usd": account.payments_usd,
+        "profit_usd": account.profit_usd,
+        **{f"{link}_link_usd": slack_usd for link, slack_usd in account.links_usd.items()},
+        "broken_link": account.broken_link,
+        "disaggregation": trade.plan.method,
+        "disaggregation_gap_usd": trade.plan.gap_usd,
+        "reason": trade.award.reason,
     }
 
 
-def dispatch_rows(result: DayResult, names: Sequence[str]) -> Iterator[Row]:
-    """`dispatch.csv`."""
-    for start, readings in zip(result.day.starts, result.readings, strict=True):
+def _dispatch_rows(result: DayResult, account: Account) -> Iterator[Row]:
+    for start, readings in zip(result.day.starts, account.readings, strict=True):
         stamp = start.isoformat()
-        for name, reading in zip(names, readings, strict=True):
+        for name, reading in zip(account.devices, readings, strict=True):
             yield {
                 "start": stamp,
                 "device": name,
@@ -74,9 +79,37 @@ def dispatch_rows(result: DayResult, names: Sequence[str]) -> Iterator[Row]:
             }
 
 
-def failure_rows(result: DayResult) -> Iterator[Row]:
-    """`failures.csv`."""
-    for start, audit in zip(result.day.starts, result.audits, strict=True):
+def _failure_rows(result: DayResult, account: Account) -> Iterator[Row]:
+    for start, audit in zip(result.day.starts, account.audits, strict=True):
         for failure in audit.failures:
-            values = start.isoformat(), failure.check, failure.subject, failure.excess, failure.unit
-            yield dict(zip(FAILURE_COLUMNS, values, strict=True))
+            yield {"start": start.isoformat(), **asdict(failure)}
+
+
+def _market_rows(result: DayResult) -> Iterator[Row]:
+    money = result.clearing.money
+    yield {
+        "date": result.day.date.isoformat(),
+        **asdict(money),
+        "imbalance_usd": money.imbalance_usd,
+        "make_whole_usd": sum(account.settlement.make_whole_usd for account in result.accounts),
+        "gap": result.clearing.gap,
+    }
+
+
+def _by_aggregator(
+    rows: Callable[[DayResult, Account], Iterator[Row]],
+) -> Callable[[DayResult], Iterator[Row]]:
+    return lambda result: (
+        {**row, "aggregator": account.aggregator}
+        for account in result.accounts
+        for row in rows(result, account)
+    )
+
+
+TABLES: dict[str, Callable[[DayResult], Iterator[Row]]] = {
+    "hours.csv": _by_aggregator(_hour_rows),
+    "days.csv": _by_aggregator(_day_rows),
+    "dispatch.csv": _by_aggregator(_dispatch_rows),
+    "failures.csv": _by_aggregator(_failure_rows),
+    "market.csv": _market_rows,
+}

@@ -83,6 +83,12 @@ def with_prices(scenario, folder, seed=0, days=2):
     return {**scenario, "days": days, "market": {"prices": {"file": str(folder / "prices.csv")}}}
 
 
+def at_100_usd(scenario, **rules):
+    """The same fleet in a market whose price it cannot move."""
+    plant = {"name": "plant", "mw": 10, "usd_per_mwh": 100}
+    return {**scenario, "market": {"system": {"generators": [plant], "load_mw": 5}, "rules": rules}}
+
+
 def parsed(scenario):
     return parse_scenario(scenario, Path(), "test")
 

@@ -105,4 +105,4 @@ def narrowed(feasible: FeasibleSet, fleet: Fleet) -> FeasibleSet | None:
     if all(limits.excess_pu(power_kw).max() <= VOLTAGE_ROUNDING_PU for limits, power_kw in steps):
         return smaller
     box = InnerProgram(Highs(), smaller, wanted_kw > 0, single=True).nearest(smaller.export_kw(wanted_kw))
-    return box and replace(smaller, necessary_kw=box.low_kw)
+    return replace(smaller, necessary_kw=box.low_kw) if box else None

@@ -68,7 +68,7 @@ class InnerProgram:
         optimum = self._maximise(cost)
         if optimum is not None and tick_kw:
             optimum = self._onto_ticks(cost, optimum, tick_kw)
-        return optimum and self._box(optimum)
+        return self._box(optimum) if optimum else None
 
     def nearest(self, export_kw: Floats) -> InnerBox | None:
         """The pair whose lower export misses this one by the fewest kW in all."""
@@ -82,7 +82,7 @@ class InnerProgram:
         # Of equal misses, the later: an hour that can be met now is not given up for one that may be.
         cost[over] = cost[under] = -1.0 + 1e-5 * steps
         optimum = self._maximise(cost)
-        return optimum and self._box(optimum)
+        return self._box(optimum) if optimum else None
 
     def _maximise(self, cost: Floats) -> Optimum | None:
         return maximise_within_voltages(self.lp, cost, *dict.fromkeys((self.low, self.high)))

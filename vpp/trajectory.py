@@ -87,7 +87,7 @@ class Trajectory:
             return False
         power_kw = self.power_kw(values)
         added = False
-        for step in np.flatnonzero((power_kw != self._checked_kw).any(axis=0)):
+        for step in np.flatnonzero((power_kw != self._checked_kw).any(axis=0)).tolist():
             excess_pu = self._feasible.network[step].excess_pu(power_kw[:, step])
             excess_pu[self._enforced[step]] = 0
             broken = np.flatnonzero(excess_pu > VOLTAGE_ROUNDING_PU)

@@ -11,11 +11,13 @@ import typer
 
 from cosim.cli.options import (
     DEMONSTRATION,
+    AggregatorName,
     AsJson,
     Overrides,
     ScenarioName,
     TimeLimit,
     blaming,
+    one_fleet,
     read_scenario,
 )
 from cosim.cli.terminal import complain, say, say_json
@@ -56,6 +58,7 @@ def curves(
     time_limit: TimeLimit = None,
     out: Annotated[Path | None, typer.Option(help="Write the curves file here.")] = None,
     plot: Annotated[Path | None, typer.Option(help=f"Draw all forms here: {', '.join(_PLOT_TYPES)}.")] = None,
+    aggregator: AggregatorName = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -79,7 +82,7 @@ def curves(
 
     backend = backend_named(solver)
     with blaming(path):
-        today, feasible = first_day(scenario)
+        today, feasible = first_day(one_fleet(scenario, aggregator))
 
     def fit(form: Form, span: Span, pieces: int | None = None, *, alone: bool = False) -> DayCurves:
         if span is Span.HORIZON and form is not Form.LINEAR:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from groundwork.errors import InputError
+from groundwork.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from cosim.scenario.schema import Scenario
@@ -22,6 +22,9 @@ ScenarioName = Annotated[
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key with a YAML value. Repeatable."),
+]
+AggregatorName = Annotated[
+    str | None, typer.Option("--aggregator", metavar="NAME", help="Whose fleet, if the scenario has several.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 
@@ -46,6 +49,17 @@ def read_scenario(name: str, overrides: list[str] | None) -> tuple[Path, Scenari
 
     path = find_scenario(name)
     return path, load_scenario(path, overrides or ())
+
+
+def one_fleet(scenario: Scenario, name: str | None) -> Scenario:
+    """The scenario of the only aggregator, or of the one that is named."""
+    views = scenario.by_aggregator()
+    if name is None and len(views) == 1:
+        return next(iter(views.values()))
+    if name not in views:
+        fault = f"no aggregator is named {name!r}" if name else "there are several aggregators"
+        raise InputError(f"{fault}; name one with --aggregator. {suggest(name or '', views)}")
+    return views[name]
 
 
 @contextmanager

@@ -12,6 +12,7 @@ _LINKS = {
     "cover": "payments were above the curve",
     "offer": "the offer was below the curve",
     "market": "revenue was below the as-bid cost, as forced energy and no-load costs are not made whole",
+    "deviation": "real-time settlement cost more than the deviation saved",
 }
 
 
@@ -58,7 +59,8 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
             f"The guarantee was BROKEN. Of {summary['hours']} hours, {summary['uncovered_hours']} were "
             f"uncovered, {summary['device_violation_hours']} broke a device's limits and "
             f"{summary['voltage_violation_hours']} a voltage limit; {summary['undelivered_kwh']:,.2f} kWh "
-            "were undelivered. See failures.csv."
+            f"were undelivered, and {summary['accepted_loss_days']} days that the market chose lost money. "
+            "See failures.csv and days.csv."
         )
     rows = [
         ("Smallest margin", f"{money('min_margin_usd', 3)} (curve less payments)"),
@@ -70,6 +72,17 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
             for link, count in summary["loss_days_by_link"].items()
         ),
     ]
+    rows += [
+        (f"  of {name}", f"{own['profit_usd']:z,.2f} {summary['currency']}")
+        for name, own in summary.get("aggregators", {}).items()
+    ]
+    if summary["make_whole_usd"]:
+        rows.append(("Make-whole", f"{money('make_whole_usd')}, which the profit includes"))
+    for status in ("declined", "rejected", "withheld"):
+        if count := summary[f"{status}_days"]:
+            rows.append((f"Offers {status}", f"{count}: on those days the fleet was an ordinary load"))
+    if summary["unserved_mwh"]:
+        rows.append(("Load shed", f"{summary['unserved_mwh']:,.1f} MWh, at the shortage price"))
     if summary.get("surplus_share") is not None:
         rows.append(("Surplus kept", f"{summary['surplus_share']:.1%} of that with perfect foresight"))
     rows.append(("Files", str(folder)))

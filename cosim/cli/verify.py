@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cosim.cli.options import AsJson, Overrides, ScenarioName, TimeLimit, blaming, read_scenario
+from cosim.cli.options import (
+    AggregatorName,
+    AsJson,
+    Overrides,
+    ScenarioName,
+    TimeLimit,
+    blaming,
+    one_fleet,
+    read_scenario,
+)
 from cosim.cli.terminal import Exit, say, say_json
 
 if TYPE_CHECKING:
@@ -19,6 +28,7 @@ def verify(
     name: ScenarioName,
     curves_file: Annotated[Path, typer.Argument(metavar="CURVES", help="A curves file.")],
     time_limit: TimeLimit = None,
+    aggregator: AggregatorName = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -32,7 +42,7 @@ def verify(
     from vpp.proof.verify import verify as decide
 
     with blaming(path):
-        feasible = first_feasible_set(scenario)
+        feasible = first_feasible_set(one_fleet(scenario, aggregator))
     curves = read_curves(curves_file, feasible.steps)
     budget = Budget(time_limit or DEFAULT_SECONDS, wall_clock=True)
     verdict = decide(feasible, curves, PAYMENT_TOLERANCE_USD, budget)

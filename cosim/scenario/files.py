@@ -37,7 +37,7 @@ def load_scenario(path: Path, overrides: Iterable[str] = ()) -> Scenario:
     if not isinstance(content, dict):
         raise InputError(f"{path}: a scenario is a YAML mapping with keys such as start, tariff and devices")
     for assignment in overrides:
-        if assignment.lstrip().startswith("devices."):
+        if assignment.lstrip().startswith(("devices.", "aggregators.")):
             content = _with_devices_read(content, path.parent, str(path))
         content = override(content, assignment, path.parent)
     return parse_scenario(content, path.parent, str(path))
@@ -59,6 +59,11 @@ class _TableName(Settings):
 
 def _with_devices_read(content: dict[str, Any], folder: Path, source: str) -> dict[str, Any]:
     """The content with the name of a table of devices replaced by its rows."""
+    if isinstance(rivals := content.get("aggregators"), list):
+        content = copy(content)
+        content["aggregators"] = [
+            _with_devices_read(own, folder, source) if isinstance(own, dict) else own for own in rivals
+        ]
     if not isinstance(name := content.get("devices"), str):
         return content
     try:
@@ -72,4 +77,5 @@ def _with_devices_read(content: dict[str, Any], folder: Path, source: str) -> di
 
 def scenario_text(scenario: Scenario) -> str:
     """The scenario as YAML, with every default filled in, which reads back as the same scenario."""
-    return yaml_text(scenario.model_dump(mode="json", exclude_none=True))
+    unused = "devices" if scenario.aggregators else "aggregators"
+    return yaml_text(scenario.model_dump(mode="json", exclude_none=True, exclude={unused}))

@@ -19,7 +19,7 @@ from pydantic_core import PydanticCustomError
 from agents.settings import AggregatorSettings
 from groundwork.days import Calendar, Day
 from groundwork.errors import suggest
-from groundwork.settings import Settings, ZoneName
+from groundwork.settings import Name, Settings, ZoneName
 from groundwork.tables.times import DateOrderError, parse_time, proves_day_first
 from market.settings import MarketSettings
 from vpp.devices import Device
@@ -116,6 +116,16 @@ class AuditSettings(Settings):
     """Whether to solve each day again with its prices known, for `surplus_share`."""
 
 
+class Rival(AggregatorSettings):
+    """One of several aggregators. It has the scenario's tariff and weather unless it names its own."""
+
+    name: Name
+    feeder: FeederSettings | None = None
+    weather: WeatherSettings | None = None
+    tariff: TariffSettings | None = None
+    devices: Devices
+
+
 class Scenario(Frame):
     """A fleet, its surroundings, and the market that it trades in."""
 
@@ -129,17 +139,52 @@ class Scenario(Frame):
     market: MarketSettings | None = None
     aggregator: AggregatorSettings = Field(default_factory=AggregatorSettings)
     audit: AuditSettings = Field(default_factory=AuditSettings)
-    devices: Devices
+    devices: Devices = ()
+    aggregators: tuple[Rival, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rivals_share_the_aggregator_section(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(rivals := given.get("aggregators"), list):
+            return given
+        usual = given["aggregator"] if isinstance(given.get("aggregator"), dict) else {}
+        return {
+            **given,
+            "aggregators": [{**usual, **own} if isinstance(own, dict) else own for own in rivals],
+        }
+
+    @model_validator(mode="after")
+    def _one_fleet_or_several(self) -> Self:
+        if not self.devices and not self.aggregators:
+            raise ValueError("the key 'devices' is missing; give a list of devices, or the name of a table")
+        if self.aggregators and (self.devices or self.feeder):
+            raise ValueError("with 'aggregators', each has its own 'devices' and 'feeder'; move them there")
+        for name, count in Counter(rival.name for rival in self.aggregators).items():
+            if count > 1:
+                raise ValueError(f"{count} aggregators are named {name!r}; give each its own name")
+        return self
 
     @model_validator(mode="after")
     def _tariffs_have_customers(self) -> Self:
-        owners = dict.fromkeys(device.owner for device in self.devices)
-        for name in self.tariff.customers or ():
-            if name not in owners:
-                raise ValueError(
-                    f"tariff.customers names {name!r}, who owns no device. {suggest(name, owners)}"
-                )
+        everyone = [device for own in self.by_aggregator().values() for device in own.devices]
+        scopes = [(self.tariff, everyone), *((rival.tariff, rival.devices) for rival in self.aggregators)]
+        for tariff, devices in scopes:
+            owners = dict.fromkeys(device.owner for device in devices)
+            for name in (tariff and tariff.customers) or ():
+                if name not in owners:
+                    raise ValueError(
+                        f"tariff.customers names {name!r}, who owns no device. {suggest(name, owners)}"
+                    )
         return self
+
+    def by_aggregator(self) -> dict[str, "Scenario"]:
+        """For each aggregator, the scenario as if it were the only one."""
+        views = {}
+        for rival in self.aggregators:
+            own = {key: value for key, value in rival if key not in AggregatorSettings.model_fields and value}
+            del own["name"]
+            views[rival.name] = self.model_copy(update={**own, "aggregator": rival, "aggregators": ()})
+        return views or {"aggregator": self}
 
     @property
     def calendar(self) -> Calendar:

@@ -7,18 +7,21 @@ from datetime import UTC, datetime
 import pandas as pd
 import pytest
 
-import agents.aggregator
+import agents.pricing
 from cosim.simulation import Simulation
 from groundwork.errors import SolverError
-from tests.fleets import battery, content, on_weak_feeder, parsed, random_content, saved, with_prices
+from tests.fleets import (
+    at_100_usd,
+    battery,
+    content,
+    on_weak_feeder,
+    parsed,
+    random_content,
+    saved,
+    with_prices,
+)
 from tests.reference import Reference
 from tests.shared_data import shared_file
-
-PLANT = {"name": "plant", "mw": 10, "usd_per_mwh": 100}
-
-
-def at_100_usd(scenario):
-    return {**scenario, "market": {"system": {"generators": [PLANT], "load_mw": 5}}}
 
 
 def files(folder):
@@ -77,7 +80,7 @@ def test_a_building_is_left_cool_enough_for_the_next_morning(cosim, tmp_path):
 
 
 def test_a_lowered_curve_is_reported_and_does_not_stop_the_run(cosim, tmp_path, monkeypatch):
-    fit = agents.aggregator.fit_curves
+    fit = agents.pricing.fit_curves
 
     def lowered(*arguments):
         fitted = fit(*arguments)
@@ -85,7 +88,7 @@ def test_a_lowered_curve_is_reported_and_does_not_stop_the_run(cosim, tmp_path, 
         piece = replace(curve.pieces[0], z=curve.pieces[0].z - 0.01)
         return replace(fitted, curves=(replace(curve, pieces=(piece,)),))
 
-    monkeypatch.setattr(agents.aggregator, "fit_curves", lowered)
+    monkeypatch.setattr(agents.pricing, "fit_curves", lowered)
     roof = {"name": "roof", "kind": "pv", "kw": 9, "available_kw": 9}
     path = saved(at_100_usd(content([roof], days=2)), tmp_path)
     done = cosim("run", path, "--out", "out")
@@ -199,7 +202,7 @@ def test_a_failed_run_keeps_the_earlier_results(cosim, small, tmp_path, monkeypa
 
     cosim("run", small, "--out", "out")
     before = files(tmp_path / "out")
-    monkeypatch.setattr(agents.aggregator, "fit_curves", fail)
+    monkeypatch.setattr(agents.pricing, "fit_curves", fail)
     assert cosim("run", small, "--out", "out").status == 4
     assert files(tmp_path / "out") == before
 
@@ -218,7 +221,7 @@ def test_a_failed_run_keeps_the_earlier_results(cosim, small, tmp_path, monkeypa
     ],
 )  # fmt: skip
 def test_bad_input_is_refused_before_any_solving(cosim, tmp_path, monkeypatch, change, words):
-    monkeypatch.delattr(agents.aggregator, "fit_curves")
+    monkeypatch.delattr(agents.pricing, "fit_curves")
     scenario = {**on_weak_feeder(random_content(0), tmp_path), "weather": {"outdoor_c": 28}}
     done = cosim("run", saved(with_prices(scenario, tmp_path), tmp_path), "--out", "out", "--set", change)
     assert (done.status, done.out, (tmp_path / "out").exists()) == (2, "", False)

@@ -29,8 +29,6 @@ def lines_at(feasible: FeasibleSet, slopes: Floats) -> DayCurves:
 
 def as_one_plane(feasible: FeasibleSet, lines: DayCurves) -> DayCurves:
     """The multi-step plane with these hourly slopes. It is lower, as hours cannot all be worst at once."""
-    plane = covering_plane(
-        DispatchProgram(feasible), np.concatenate([line.pieces[0].y for line in lines.curves])
-    )
+    plane = covering_plane(DispatchProgram(feasible), lines.tangent(lines.box.middle_kw).y)
     curve = Curve(tuple(range(feasible.steps)), (plane,), plane.mean_usd(lines.box), objective="none")
     return replace(lines, span="horizon", curves=(curve,))

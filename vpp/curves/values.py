@@ -27,6 +27,10 @@ class Box:
     def radius_kw(self) -> Floats:
         return (self.max_kw - self.min_kw) / 2
 
+    def at_share(self, share: float) -> Floats:
+        """The export that lies this far up each step's range."""
+        return self.min_kw + share * (self.max_kw - self.min_kw)
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -114,3 +118,12 @@ class DayCurves:
 
     def cost_usd(self, export_kw: Floats) -> float:
         return sum(curve.cost_usd(export_kw) for curve in self.curves)
+
+    @property
+    def is_concave(self) -> bool:
+        return self.form in ("quadratic", "piecewise")
+
+    def tangent(self, export_kw: Floats) -> Piece:
+        """The plane over the whole day that touches every curve at an export."""
+        tangents = [curve.tangent(export_kw) for curve in self.curves]
+        return Piece(np.concatenate([piece.y for piece in tangents]), sum(piece.z for piece in tangents))

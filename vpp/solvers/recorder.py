@@ -33,4 +33,5 @@ class Recorder(LinearProgram):
     def _solve(self, *_: object) -> NoReturn:
         raise TypeError("a recorded program is not solved here")
 
-    _solve_integer = _solve
+    def _solve_integer(self, *_: object) -> NoReturn:
+        self._solve()

@@ -1,0 +1,73 @@
+"""The aggregator's choice of cost curves for a day, and of where the offered tangent touches them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from agents.settings import AggregatorSettings
+from agents.strategies import range_weights
+from groundwork.arrays import Floats
+from groundwork.days import MWH_PER_KW_STEP
+from market.conform import allowed_prices
+from market.rules import RuleSettings
+from vpp.budget import Budget
+from vpp.curves.fit import fit_curves
+from vpp.curves.fitted import least_squares_lines
+from vpp.curves.hours import outer_box
+from vpp.curves.linear import flat_slopes
+from vpp.curves.tangents import as_one_plane, chord_lines, lines_at
+from vpp.curves.values import Box, DayCurves
+from vpp.deliverable import Deliverable
+from vpp.feasible import FeasibleSet
+
+_CHORD_PASSES = 2
+
+
+def pricings(
+    settings: AggregatorSettings,
+    rules: RuleSettings,
+    covered: FeasibleSet,
+    deliverable: Deliverable,
+    scenarios: Floats,
+) -> Iterator[tuple[DayCurves, Floats, RuleSettings]]:
+    """Curves, the export at which to touch them, and the rules to bid by: the wanted ones, then plainer ones.
+
+    A rule against no-load costs can leave a tangent no way to cover. A flat line needs no such cost.
+    """
+    curves, touch_kw = _wanted(settings, covered, deliverable, scenarios)
+    yield curves, touch_kw, rules
+    if rules.concave_offers and curves.is_concave:
+        yield curves, touch_kw, rules.model_copy(update={"concave_offers": False})
+    slopes = allowed_prices(flat_slopes(covered) / MWH_PER_KW_STEP, rules) * MWH_PER_KW_STEP
+    yield replace(lines_at(covered, slopes), form="flat"), touch_kw, rules
+
+
+def _wanted(
+    settings: AggregatorSettings, covered: FeasibleSet, deliverable: Deliverable, scenarios: Floats
+) -> tuple[DayCurves, Floats]:
+    def offered(slopes: Floats) -> Box:
+        box = deliverable.box(*range_weights(scenarios, slopes / MWH_PER_KW_STEP))
+        return Box(box.min_export_kw, box.max_export_kw)
+
+    touch = settings.touch
+    if settings.curve == "linear" and touch != "middle":
+        if touch == "chord":
+            # The best range depends on the slopes, and the chord on the range. Each pass improves on both.
+            slopes = flat_slopes(covered)
+            for _ in range(_CHORD_PASSES):
+                lines = chord_lines(covered, offered(slopes))
+                slopes = lines.tangent(lines.box.middle_kw).y
+        else:
+            touch_kw = outer_box(covered).at_share(touch)
+            lines = chord_lines(covered, Box(touch_kw, touch_kw))
+        return as_one_plane(covered, lines) if settings.span == "horizon" else lines, lines.box.middle_kw
+
+    if settings.curve == "fitted":
+        curves = least_squares_lines(covered)
+    else:
+        curves = fit_curves(
+            covered, settings.curve, settings.span, Budget(settings.curve_work), settings.pieces
+        )
+    if touch == "middle" or not curves.is_concave:
+        return curves, curves.box.middle_kw
+    # A parabola's tangent at the middle of a range is parallel to its chord.
+    return curves, offered(flat_slopes(covered)).middle_kw if touch == "chord" else curves.box.at_share(touch)
