@@ -1,49 +1,41 @@
-"""The aggregator: it prices the fleet, offers it, and shares out the award."""
+"""The aggregator: it offers the fleet, shares out the award, and keeps to its plan through the day."""
 
 import logging
-from dataclasses import dataclass, replace
+from collections import deque
+from dataclasses import dataclass
 
 import mesa
 import numpy as np
 
-from agents.forecast import PriceHistory
-from agents.outlook import Outlook
-from agents.pricing import pricings
+from agents.bidder import Bidder, Submission
+from agents.plugins import answerable
 from agents.settings import AggregatorSettings
-from agents.strategies import STRATEGIES
-from groundwork.arrays import Floats
+from agents.sharing import policy
+from groundwork.arrays import Flags, Floats
 from groundwork.days import Day
-from market.conform import conformed, marked_up
-from market.offers import Offer
-from market.review import ROUNDING
 from market.rules import RuleSettings
-from vpp.curves.linear import flat_slopes
-from vpp.curves.values import DayCurves
-from vpp.deliverable import Deliverable, narrowed
-from vpp.disaggregation import POLICIES, Plan, Task
-from vpp.meter import meter_errors_kw, with_meter_margin
-from vpp.reach import repeatable
+from vpp.course import Course
+from vpp.deliverable import Deliverable
+from vpp.disaggregation import Plan, Task
+from vpp.meter import meter_errors_kw
 from vpp.site import Site
+from vpp.uncertainty.outturn import Spread
+from vpp.uncertainty.prospect import Opening, Prospect, prospect
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Submission:
-    """What the aggregator hands in: an offer for the market, and the curves that it is audited against."""
-
-    offer: Offer
-    curves: DayCurves
-    idle_kw: Floats
-    """The export if the offer is not accepted: the fleet's least necessary consumption."""
-    cost_usd_per_kw: Floats
-    """The slopes by which surplus is measured: the curve's own, or `flat`'s for a concave one."""
-    withheld: str | None = None
-    """Why the offer is not made after all."""
+@dataclass
+class _OpenDay:
+    day: Day
+    prospect: Prospect
+    deliverable: Deliverable
+    plan: Plan | None = None
+    course: Course | None = None
 
 
 class Aggregator(mesa.Agent):
-    """Trades one site's fleet."""
+    """Trades one site's fleet. At most two days are open: today's delivery, and tomorrow's offer."""
 
     def __init__(
         self,
@@ -55,57 +47,68 @@ class Aggregator(mesa.Agent):
         seed: int,
     ) -> None:
         super().__init__(model)
-        self.name, self._site, self._settings, self._rules, self._seed = name, site, settings, rules, seed
-        self.history = PriceHistory()
-        self._projected_states = site.initial_states
-        """Where the days that are already planned will leave each device."""
-        self._promises: dict[Day, Deliverable] = {}
+        self.name, self._site, self._settings, self._seed = name, site, settings, seed
+        self._bidder, self._policy = Bidder(name, settings, rules), policy(settings.disaggregation)
+        self._tick_kw = rules.quantity_tick_kw
+        self.history_days = self._bidder.forecaster.history_days
+        self.history: deque[tuple[Day, Floats]] = deque(maxlen=self.history_days + 1)
+        """Published prices, and one day more for a snapshot that is taken after tomorrow has cleared."""
+        self.metered_states = site.initial_states
+        """At the end of the last day that was closed."""
+        self.opening = Opening.exactly(site.initial_states)
+        """What that day's plan projected for the same moment."""
+        self._open: deque[_OpenDay] = deque()
 
-    def prepare(self, day: Day) -> Submission:
+    def prepare(self, day: Day, gone: Flags, spread: Spread | None) -> Submission:
         """Price and offer a day, from the projected states and the prices published so far."""
-        settings, today = self._settings, self._site.on(day)
-        feasible = self._site.feasible_set(day, self._projected_states)
-        lasting = (
-            narrowed(feasible, repeatable(today.fleet.starting_from(self._projected_states))) or feasible
-        )
-        self._promises[day] = deliverable = Deliverable(lasting, self._rules.quantity_tick_kw)
-        scenarios, grid = self.history.scenarios_usd_per_mwh(day), self._site.grid
-        at_substation = settings.meter == "substation"
-        errors_kw = meter_errors_kw(grid.feeder, today.points, feasible) if grid and at_substation else None
-
-        for curves, touch_kw, rules in pricings(settings, self._rules, feasible, deliverable, scenarios):
-            curves = with_meter_margin(curves, errors_kw) if errors_kw else curves
-            outlook = Outlook(day, scenarios, rules, curves, touch_kw, deliverable, self.name)
-            wanted = STRATEGIES[settings.strategy]().offer(outlook)
-            offer, uncovered_usd = conformed(marked_up(wanted, settings.markup_usd_per_mwh), rules)
-            if uncovered_usd <= ROUNDING:
-                break
-        offer = replace(offer, bus=settings.bus, declinable=settings.commitment == "market")
-        slopes = flat_slopes(feasible) if curves.is_concave else curves.tangent(touch_kw).y
-        submission = Submission(offer, curves, lasting.export_kw(lasting.necessary_kw), slopes)
-        return submission if uncovered_usd <= ROUNDING else self._uncovered(submission)
-
-    def _uncovered(self, submission: Submission) -> Submission:
-        """A day that the market could decline must not lose money, so it is not offered below cost."""
-        reason = "within the rules on prices and no-load costs, no offer covers the payments"
-        withheld = submission.offer.declinable
-        log.warning(
-            f"{self.name}: {reason}. Such an offer is {'withheld' if withheld else 'made below cost'}."
-        )
-        return replace(submission, withheld=reason if withheld else None)
-
-    def plan(self, day: Day, award_kw: Floats, *, accepted: bool) -> Plan:
-        """Share out an award, or as much of it as can be met. That fixes the next day's start."""
-        deliverable = self._promises.pop(day)
-        feasible = deliverable.feasible
-        if accepted:
-            known_kw = deliverable.dispatch_kw(award_kw)
-            # Seeded by the date, so that a day's draw does not depend on the days before it.
-            rng = np.random.default_rng([self._seed, day.date.toordinal()])
-            plan = POLICIES[self._settings.disaggregation](
-                Task(feasible, feasible.export_kw(known_kw), known_kw, rng)
+        opening = _projected(self.course) if self._open else self.opening
+        ahead = prospect(self._site, day, opening, gone, spread)
+        if spread and ahead.corrections is None:
+            log.warning(
+                f"{self.name}: on some days no plan holds for the whole band. See days.csv, guaranteed."
             )
-        else:
-            plan = Plan(feasible.necessary_kw, "least necessary")
-        self._projected_states = feasible.fleet.end_states(plan.power_kw)
-        return plan
+        self._open.append(_OpenDay(day, ahead, Deliverable(ahead.offered, self._tick_kw)))
+        errors_kw, grid = None, self._site.grid
+        if grid and self._settings.meter == "substation":
+            errors_kw = meter_errors_kw(grid.feeder, self._site.on(day).points, ahead.forecast)
+        history = list(self.history)[-self.history_days :] if self.history_days else []
+        return self._bidder.submission(day, history, ahead.covered, self._open[-1].deliverable, errors_kw)
+
+    @property
+    def latest(self) -> Prospect:
+        """The sets behind the last offer."""
+        return self._open[-1].prospect
+
+    def plan(self, award_kw: Floats, *, accepted: bool) -> Plan:
+        """Share out the last offer's award, or as much of it as can be met."""
+        offered = self._open[-1]
+        feasible = offered.deliverable.feasible
+        offered.plan = Plan(feasible.necessary_kw, "least necessary")
+        if accepted:
+            known_kw = offered.deliverable.dispatch_kw(award_kw)
+            # Seeded by the date, so that a day's draw does not depend on the days before it.
+            rng = np.random.default_rng([self._seed, offered.day.date.toordinal()])
+            with answerable(self._settings.disaggregation, f" on {offered.day.date}"):
+                offered.plan = self._policy(Task(feasible, feasible.export_kw(known_kw), known_kw, rng))
+        return offered.plan
+
+    @property
+    def course(self) -> Course:
+        """Today's plan, from the states that the meters showed as the day began."""
+        today = self._open[0]
+        assert today.plan is not None, "a day is planned before the next is offered"
+        if today.course is None:
+            fleet = self._site.start_fleet(today.day, self.metered_states)
+            today.course = Course(
+                today.prospect.forecast, fleet, today.plan.power_kw, today.prospect.corrections
+            )
+        return today.course
+
+    def close(self, states: Floats) -> None:
+        """Today is over, and the meters show these states."""
+        self.opening, self.metered_states = _projected(self.course), states
+        self._open.popleft()
+
+
+def _projected(course: Course) -> Opening:
+    return Opening(course.end_states, course.end_error_kwh)

@@ -1,7 +1,7 @@
 """The market operator: it takes offers while a day's gate is open, then clears and settles the day."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -99,14 +99,28 @@ class MarketOperator(mesa.Agent):
         """Stop taking offers."""
         self._open_day = None
 
-    def clear(self, day: Day) -> dict[str, Award]:
-        """Publish a day's prices and awards. A declined fleet still consumes, so the day clears again."""
+    def clear(self, day: Day, overrule: Callable[[str, Floats], Floats | None]) -> dict[str, Award]:
+        """Publish a day's prices and awards.
+
+        A declined fleet still consumes, and an adversary may `overrule` a seller's award. The day is then
+        cleared again with that power fixed, so that prices and money agree with what will flow.
+        """
         book = self._books[day]
         while True:
             clearing = self._exchange.clear(day, [entry.traded for entry in book.values()], self.state)
             if not clearing.declined:
                 break
             book |= {seller: replace(book[seller], status=Status.DECLINED) for seller in clearing.declined}
+        accepted = (seller for seller, entry in book.items() if entry.status is Status.ACCEPTED)
+        moved_kw = {
+            seller: kw
+            for seller in accepted
+            if (kw := overrule(seller, clearing.award_kw[seller])) is not None
+        }
+        if moved_kw:
+            awards_kw = {**clearing.award_kw, **moved_kw}
+            fixed = [_fixed(entry.offer, awards_kw[seller]) for seller, entry in book.items()]
+            clearing = self._exchange.clear(day, fixed, self.state)
         self._clearings[day], self.state = clearing, clearing.state
         return {
             seller: Award(

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from groundwork.arrays import Floats
 from groundwork.days import MWH_PER_KW_STEP, Day
+from market.conform import conformed
 from market.offers import Offer, Planes, Profiles, Region
 from market.rules import RuleSettings
 from vpp.curves.outer_planes import hourly_planes, planes_at
@@ -55,7 +56,7 @@ class Outlook:
         return self._curves.tangent(export_kw).y / MWH_PER_KW_STEP
 
     def deliverable_range(self, min_weights: Floats, max_weights: Floats) -> tuple[Floats, Floats]:
-        """The hourly ranges, any mixture of which can be delivered, with the greatest weighted sum of ends."""
+        """The hourly ranges, deliverable at every point, with the greatest weighted sum of their ends."""
         box = self._deliverable.box(np.asarray(min_weights, float), np.asarray(max_weights, float))
         return box.min_export_kw, box.max_export_kw
 
@@ -94,6 +95,10 @@ class Outlook:
         curved = curve.pieces[0].Q is not None
         pieces = planes_at(curve, np.vstack([self._touch_kw, likely_kw()])) if curved else list(curve.pieces)
         return replace(offer, concave=(_planes(curve, pieces),))
+
+    def conform(self, offer: Offer) -> Offer:
+        """The offer on the market's ticks and within its cap and floor, at no lower cost where it can be."""
+        return conformed(offer, self.rules)[0]
 
     @property
     def _most_pieces(self) -> int:

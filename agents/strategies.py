@@ -32,7 +32,7 @@ def range_weights(scenarios_usd_per_mwh: Floats, slopes_usd_per_mwh: Floats) -> 
 
 
 def best_profile_kw(outlook: Outlook, prices_usd_per_mwh: Floats) -> Floats:
-    """A profile with a high surplus at these prices. On a concave curve, each new tangent can only raise it."""
+    """A profile with a high surplus at these prices. On a concave curve, each new tangent raises it."""
     slopes = outlook.slopes_usd_per_mwh
     for _ in range(_REFINEMENTS):
         profile_kw = outlook.deliverable_profile(prices_usd_per_mwh - slopes)

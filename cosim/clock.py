@@ -23,6 +23,8 @@ class Clock:
         self._epoch = calendar.instant(days[0].date - timedelta(days=1))
         self._env = simpy.Environment()
         self._trades = simpy.Store(self._env)
+        # An offer starts from the meters as the day before it began, so trading leads by two days at most.
+        self._room = simpy.Container(self._env, init=2)
 
     @property
     def now(self) -> datetime:
@@ -43,6 +45,7 @@ class Clock:
             eve = day.date - timedelta(days=1)
             gate = self._calendar.instant(eve, self._gate_closure)
             yield self._until(max(gate - STEP, self._calendar.instant(eve)))
+            yield self._room.get(1)
             submissions = self._model.collect_offers(day)
             yield self._until(gate)
             yield self._trades.put(self._model.clear(day, submissions))
@@ -57,3 +60,4 @@ class Clock:
                 yield self._until(start + STEP)
                 self._model.deliver(deliveries, step)
             on_settled(self._model.settle(day, deliveries))
+            yield self._room.put(1)

@@ -1,15 +1,15 @@
 """The Mesa model: it holds the agents, and says what they exchange at each event of a day."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import mesa
 
-from agents.aggregator import Submission
-from agents.forecast import HISTORY_DAYS
-from agents.operator import MarketOperator, Status
+from agents.bidder import Submission
+from agents.operator import MarketOperator
 from cosim.portfolio import Delivery, Portfolio
 from cosim.results import DayResult, Trade
 from cosim.scenario.schema import Scenario
+from groundwork.arrays import Floats
 from groundwork.days import Day
 from market.exchange import Exchange
 from market.rules import RuleSettings
@@ -25,22 +25,21 @@ class MarketModel(mesa.Model):
         sites: Mapping[str, Site],
         exchange: Exchange,
         rules: RuleSettings,
-        first_day: Day,
+        days: Sequence[Day],
     ) -> None:
         super().__init__(rng=scenario.seed)
         self.operator = MarketOperator(self, exchange, rules)
         self.portfolios: dict[str, Portfolio] = {}
         for name, own in scenario.by_aggregator().items():
             self.portfolios[name] = portfolio = Portfolio(self, name, own, sites[name], rules)
-            for day, prices in exchange.prices_before(
-                first_day, HISTORY_DAYS, exchange.bus_of(own.aggregator.bus)
-            ):
-                portfolio.aggregator.history.record(day, prices)
+            portfolio.outturn.check(days)
+            aggregator, bus = portfolio.aggregator, exchange.bus_of(own.aggregator.bus)
+            aggregator.history.extend(exchange.prices_before(days[0], aggregator.history_days, bus))
 
     def collect_offers(self, day: Day) -> dict[str, Submission]:
         """The gate opens, and each aggregator hands in its offer."""
         self.operator.open_gate(day)
-        submissions = {name: portfolio.aggregator.prepare(day) for name, portfolio in self.portfolios.items()}
+        submissions = {name: portfolio.offer(day) for name, portfolio in self.portfolios.items()}
         for submission in submissions.values():
             self.operator.submit(day, submission.offer, submission.idle_kw, submission.withheld)
         return submissions
@@ -48,13 +47,15 @@ class MarketModel(mesa.Model):
     def clear(self, day: Day, submissions: Mapping[str, Submission]) -> dict[str, Trade]:
         """The gate closes, the market publishes, and each aggregator plans its award."""
         self.operator.close_gate()
-        trades = {}
-        for name, award in self.operator.clear(day).items():
-            aggregator = self.portfolios[name].aggregator
-            aggregator.history.record(day, award.price_usd_per_mwh)
-            plan = aggregator.plan(day, award.kw, accepted=award.status is Status.ACCEPTED)
-            trades[name] = Trade(submissions[name], award, plan)
-        return trades
+
+        def overrule(name: str, cleared_kw: Floats) -> Floats | None:
+            return self.portfolios[name].adversary.award_kw(day, submissions[name], cleared_kw)
+
+        awards = self.operator.clear(day, overrule)
+        return {
+            name: self.portfolios[name].accept(day, submissions[name], award)
+            for name, award in awards.items()
+        }
 
     def begin_delivery(self, day: Day, trades: Mapping[str, Trade]) -> dict[str, Delivery]:
         """The day's first traded hour starts."""

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.aggregator import Submission
-from agents.customer import Reading
+from agents.bidder import Submission
+from agents.customer import Bill, Reading
 from agents.operator import Award, Status
 from cosim.audit import PAYMENT_TOLERANCE_USD, HourAudit
 from groundwork.arrays import Floats
@@ -29,6 +29,10 @@ class Trade:
     submission: Submission
     award: Award
     plan: Plan
+    guaranteed: bool | None = None
+    """With a band: whether the plan holds for every outcome inside it."""
+    band_cost_usd: float | None = None
+    """With a band: how much it lowers the best surplus at the day's prices."""
 
     @property
     def margin_usd_per_kw(self) -> Floats:
@@ -47,6 +51,7 @@ class Account:
     """By step, then by device."""
     audits: tuple[HourAudit, ...]
     settlement: Settlement
+    bills: tuple[Bill, ...]
     foresight_usd: float | None
 
     @property

@@ -28,7 +28,7 @@ class Simulation:
         sites = {name: open_site(own, self.days) for name, own in scenario.by_aggregator().items()}
         exchange = open_exchange(scenario.market, scenario.calendar, self.days)
         self._totals, self._currency = Totals(), exchange.currency
-        self.model = MarketModel(scenario, sites, exchange, scenario.market.rules, self.days[0])
+        self.model = MarketModel(scenario, sites, exchange, scenario.market.rules, self.days)
         self.clock = Clock(self.model, scenario.calendar, self.days, scenario.market.rules.gate_closure)
 
     def run(self, folder: Path, on_day: Callable[[DayResult], None] = lambda _: None) -> dict[str, Any]:

@@ -21,10 +21,11 @@ _HOUR_KEYS = {
 }
 _ALWAYS = {
     **dict.fromkeys(("revenue_usd", "make_whole_usd", "payments_usd", "profit_usd", "undelivered_kwh"), 0.0),
+    **dict.fromkeys(("shared_usd", "customer_gain_usd"), 0.0),
     **dict.fromkeys((*_HOUR_KEYS.values(), "loss_days", "accepted_loss_days"), 0),
     **{f"{status}_days": 0 for status in Status},
 }
-_GROUPS = ("loss_days_by_link",)
+_GROUPS = ("loss_days_by_link", "undelivered_kwh_by_cause", "event_hours")
 
 
 @dataclass
@@ -76,9 +77,15 @@ def _sums(account: Account) -> Counter[str]:
         sums["accepted_loss_days"] = int(account.accepted and trade.submission.offer.declinable)
     for audit in account.audits:
         sums.update({_HOUR_KEYS[failure.check] for failure in audit.failures})
+        sums.update(f"event_hours.{event}" for event in audit.events)
         for failure in audit.failures:
             if failure.check is Check.DELIVERED:
                 sums["undelivered_kwh"] += failure.excess * STEP_HOURS
+                sums[f"undelivered_kwh_by_cause.{failure.cause}"] += failure.excess * STEP_HOURS
+    sums["shared_usd"] = float(sum(bill.shared_usd for bill in account.bills))
+    sums["customer_gain_usd"] = float(sum(bill.gain_usd for bill in account.bills))
+    if trade.band_cost_usd is not None:
+        sums["band_cost_usd"], sums["unguaranteed_days"] = trade.band_cost_usd, int(not trade.guaranteed)
     if account.foresight_usd is not None:
         sums["surplus_usd"] = float(trade.margin_usd_per_kw @ trade.award.kw)
         sums["foresight_usd"] = account.foresight_usd

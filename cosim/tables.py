@@ -9,7 +9,7 @@ from cosim.results import DECIMALS, Account, DayResult, rounded
 
 Row = dict[str, Any]
 
-FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit", "aggregator")
+FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit", "cause", "aggregator")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -17,6 +17,8 @@ def cell(value: Any) -> str:
     """A value as CSV text. A name that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, str):
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+    if isinstance(value, bool):
+        return str(value).lower()
     if value is None or math.isnan(value):
         return ""
     return f"{rounded(value):.{DECIMALS}f}".rstrip("0").rstrip(".")
@@ -38,12 +40,14 @@ def _hour_rows(result: DayResult, account: Account) -> Iterator[Row]:
             "ac_kw": audit.replay.ac_kw,
             "curve_usd": audit.curve_usd,
             "payment_usd": audit.payment_usd,
+            "worst_payment_usd": audit.worst_payment_usd,
             "margin_usd": audit.margin_usd,
             "revenue_usd": settlement.revenue_usd[step],
             "deviation_usd": settlement.deviation_usd[step],
             "min_voltage_pu": audit.replay.min_voltage_pu,
             "max_voltage_pu": audit.replay.max_voltage_pu,
             "unserved_mw": result.clearing.unserved_mw[step],
+            "events": " ".join(audit.events),
         }
 
 
@@ -60,6 +64,9 @@ def _day_rows(result: DayResult, account: Account) -> Iterator[Row]:
         "profit_usd": account.profit_usd,
         **{f"{link}_link_usd": slack_usd for link, slack_usd in account.links_usd.items()},
         "broken_link": account.broken_link,
+        "shared_usd": sum(bill.shared_usd for bill in account.bills),
+        "guaranteed": trade.guaranteed,
+        "band_cost_usd": trade.band_cost_usd,
         "disaggregation": trade.plan.method,
         "disaggregation_gap_usd": trade.plan.gap_usd,
         "reason": trade.award.reason,
@@ -77,6 +84,11 @@ def _dispatch_rows(result: DayResult, account: Account) -> Iterator[Row]:
                 "state": reading.state,
                 "payment_usd": reading.payment_usd,
             }
+
+
+def _customer_rows(result: DayResult, account: Account) -> Iterator[Row]:
+    for bill in account.bills:
+        yield {"date": result.day.date.isoformat(), **vars(bill), "gain_usd": bill.gain_usd}
 
 
 def _failure_rows(result: DayResult, account: Account) -> Iterator[Row]:
@@ -110,6 +122,7 @@ TABLES: dict[str, Callable[[DayResult], Iterator[Row]]] = {
     "hours.csv": _by_aggregator(_hour_rows),
     "days.csv": _by_aggregator(_day_rows),
     "dispatch.csv": _by_aggregator(_dispatch_rows),
+    "customers.csv": _by_aggregator(_customer_rows),
     "failures.csv": _by_aggregator(_failure_rows),
     "market.csv": _market_rows,
 }

@@ -133,6 +133,13 @@ def _in_order(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _within_a_day(hours: tuple[int, int]) -> tuple[int, int]:
+    if not 0 <= hours[0] < hours[1] <= 24:
+        raise ValueError("give the first hour and the end of the last, within [0, 24]")
+    return hours
+
+
+ClockHours = Annotated[tuple[int, int], AfterValidator(_within_a_day)]
 Band = Annotated[tuple[float, float], AfterValidator(_in_order)]
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
 Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]

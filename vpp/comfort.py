@@ -18,6 +18,7 @@ from vpp.fleet import Fleet
 
 _ROOM_KWH = 1e-5
 """A band that only one dispatch meets to the last digit is one that a solver may call empty."""
+_ROUNDING_KWH = 1e-8
 _NOTICEABLE_C = 0.005
 
 log = logging.getLogger(__name__)
@@ -56,10 +57,22 @@ def settled(fleet: Fleet) -> Fleet:
     for step in range(fleet.steps):
         least = fleet.coast_kwh(step, least) + fleet.stored_kwh(fleet.max_kw[:, step])
         most = fleet.coast_kwh(step, most) + fleet.stored_kwh(fleet.min_kw[:, step])
-        low[:, step] = np.where(fleet.yields & (most < low[:, step]), most - _ROOM_KWH, low[:, step])
-        high[:, step] = np.where(fleet.yields & (least > high[:, step]), least + _ROOM_KWH, high[:, step])
+        low[:, step] = np.where(
+            fleet.yields & (most < low[:, step] - _ROUNDING_KWH), most - _ROOM_KWH, low[:, step]
+        )
+        high[:, step] = np.where(
+            fleet.yields & (least > high[:, step] + _ROUNDING_KWH), least + _ROOM_KWH, high[:, step]
+        )
         least, most = np.clip([low[:, step], high[:, step]], least, most)
     return replace(Fleet(**_fields_of(fleet)), low_kwh=low, high_kwh=high)
+
+
+def reachable(fleet: Fleet) -> Fleet:
+    """The fleet with any state limit that is out of reach moved in the same way.
+
+    After a surprise a plan must still be made. It is for the auditor to say that a limit was broken.
+    """
+    return settled(YieldingFleet(**_fields_of(fleet), yields=fleet.stateful))
 
 
 def with_bands_of(fleet: Fleet, limits: Sequence[DeviceLimits]) -> tuple[DeviceLimits, ...]:

@@ -26,6 +26,8 @@ class Conditions:
     outdoor_c: Floats | None = None
     pv_per_kw: Callable[[float, float | None], Floats] | None = None
     """What each kW of PV can give in each step, at a tilt and an azimuth in degrees."""
+    sun: float | Floats = 1.0
+    """The sunshine, as a share of what the scenario says."""
 
 
 @dataclass(frozen=True)
@@ -119,12 +121,12 @@ class PV(Device):
 
     def limits(self, conditions: Conditions) -> DeviceLimits:
         if self.available_kw is not None:
-            available_kw = np.minimum(conditions.day.spread(self.available_kw), self.kw)
+            available_kw = conditions.day.spread(self.available_kw)
         elif conditions.pv_per_kw is not None:
             available_kw = self.kw * conditions.pv_per_kw(self.tilt_deg, self.azimuth_deg)
         else:
             raise InputError(f"device {self.name!r} needs sunshine: give its available_kw, or weather.file")
-        return DeviceLimits(np.zeros_like(available_kw), available_kw)
+        return DeviceLimits(np.zeros_like(available_kw), np.minimum(available_kw * conditions.sun, self.kw))
 
 
 class Battery(Device):

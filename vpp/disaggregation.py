@@ -115,13 +115,9 @@ def proportional(task: Task) -> Plan:
     target_kw = (fleet.min_kw + share.clip(0, 1) * room_kw)[free]
 
     program = DispatchProgram(feasible)
-    rows, zeros = np.arange(len(target_kw)), np.zeros(len(target_kw))
-    over, under = (program.lp.add_columns(zeros, room_kw[free]) for _ in range(2))
-    program.lp.add_rows(
-        target_kw, target_kw, program.trajectory.power_entries(free), (rows, over, -1.0), (rows, under, 1.0)
-    )
+    misses = program.lp.add_misses(target_kw, target_kw, program.trajectory.power_entries(free))
     cost = program.objective()
-    cost[over] = cost[under] = -1.0
+    cost[misses] = -1.0
     with program.delivering(task.award_kw, cost) as relaxed:
         _met(relaxed)
         return _plan(task, _good_dispatch(task, program, cost), "nearest")
@@ -129,12 +125,16 @@ def proportional(task: Task) -> Plan:
 
 def random(task: Task) -> Plan:
     """The best dispatch for an objective drawn from the task's generator."""
+    return Plan(best_for(task, task.rng.standard_normal(task.known_kw.shape)), "random objective")
+
+
+def best_for(task: Task, weights: Floats) -> Floats:
+    """The dispatch with the greatest Σ weights·p; with round-trip losses, a good one."""
     program = DispatchProgram(task.feasible)
-    weights = task.rng.standard_normal(task.known_kw.shape)
     cost = program.objective(payment=1.0, rates=Rates(weights, weights))
     with program.delivering(task.award_kw, cost) as relaxed:
         _met(relaxed)
-        return _plan(task, _good_dispatch(task, program, cost), "random objective")
+        return follow(task.feasible.fleet, _good_dispatch(task, program, cost))
 
 
 POLICIES: dict[str, Callable[[Task], Plan]] = {

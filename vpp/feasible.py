@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from groundwork.arrays import Floats
+from groundwork.arrays import Flags, Floats
 from vpp.fleet import Fleet
 from vpp.network import VoltageLimits
 from vpp.tariff import Rates
@@ -29,6 +29,11 @@ class FeasibleSet:
     @property
     def steps(self) -> int:
         return self.fleet.steps
+
+    @property
+    def members(self) -> Flags:
+        """The devices that count towards the export, which are all but those whose owners have left."""
+        return np.count_nonzero(self.export_per_kw, axis=1) > 0
 
     def export_kw(self, power_kw: Floats) -> Floats:
         """x = D p."""

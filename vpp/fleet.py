@@ -111,6 +111,18 @@ class Fleet:
         unlimited = np.full_like(self.low_kwh, np.inf)
         return replace(self, low_kwh=-unlimited, high_kwh=unlimited, stateful=np.zeros_like(self.stateful))
 
+    def pinned(self, devices: Flags, power_kw: Floats) -> "Fleet":
+        """The fleet with some devices held at a dispatch, and their states no longer its concern."""
+        held = devices[:, None]
+        return replace(
+            self,
+            min_kw=np.where(held, power_kw, self.min_kw),
+            max_kw=np.where(held, power_kw, self.max_kw),
+            low_kwh=np.where(held, -np.inf, self.low_kwh),
+            high_kwh=np.where(held, np.inf, self.high_kwh),
+            stateful=self.stateful & ~devices,
+        )
+
     def window(self, steps: slice) -> "Fleet":
         """Some steps alone, starting from any state that the step before them allows."""
         first = steps.start

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from groundwork.arrays import Flags, Floats
+from groundwork.arrays import Flags, Floats, Ints
 from vpp.feasible import FeasibleSet
 from vpp.solvers.base import LinearProgram, Optimum
 from vpp.trajectory import Trajectory, maximise_within_voltages
@@ -72,15 +72,16 @@ class InnerProgram:
 
     def nearest(self, export_kw: Floats) -> InnerBox | None:
         """The pair whose lower export misses this one by the fewest kW in all."""
-        lp, steps = self.lp, np.arange(len(export_kw))
-        reach_kw = np.abs(export_kw) + np.maximum(lp.upper, -lp.lower)[self.min_exports]
-        over, under = (lp.add_columns(0 * reach_kw, reach_kw) for _ in range(2))
-        lp.add_rows(
-            export_kw, export_kw, (steps, self.min_exports, 1.0), (steps, over, -1.0), (steps, under, 1.0)
-        )
-        cost = np.zeros(len(lp.lower))
+        steps = np.arange(len(export_kw))
+        misses = self.lp.add_misses(export_kw, export_kw, (steps, self.min_exports, 1.0))
         # Of equal misses, the later: an hour that can be met now is not given up for one that may be.
-        cost[over] = cost[under] = -1.0 + 1e-5 * steps
+        return self.least_missing([(misses, 1.0 - 1e-5 * steps)])
+
+    def least_missing(self, misses: list[tuple[Ints, Floats | float]]) -> InnerBox | None:
+        """The pair with the least weighted sum of some columns from `LinearProgram.add_misses`."""
+        cost = np.zeros(len(self.lp.lower))
+        for columns, weights in misses:
+            cost[columns] = -weights
         optimum = self._maximise(cost)
         return self._box(optimum) if optimum else None
 

@@ -24,7 +24,18 @@ class VoltageLimits:
     lower_pu: Floats
     upper_pu: Floats
 
+    def change_pu(self, power_kw: Floats) -> Floats:
+        """A·p, for a dispatch [device] or several [k, device]."""
+        return self.point.model.change(power_kw.T, len(self.lower_pu)).T
+
+    def admitting(self, power_kw: Floats) -> VoltageLimits:
+        """The limits, widened as far as a dispatch that cannot be helped needs."""
+        change_pu = self.change_pu(power_kw)
+        return VoltageLimits(
+            self.point, np.minimum(self.lower_pu, change_pu), np.maximum(self.upper_pu, change_pu)
+        )
+
     def excess_pu(self, power_kw: Floats) -> Floats:
-        """How far each row is past its limits, for a dispatch [device] or several [k, device]."""
-        change_pu = self.point.model.change(power_kw.T, len(self.lower_pu)).T
+        """How far each row is past its limits."""
+        change_pu = self.change_pu(power_kw)
         return np.maximum(self.lower_pu - change_pu, change_pu - self.upper_pu)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundwork.arrays import Floats
+from groundwork.arrays import Flags, Floats
 from vpp.fleet import Fleet
 
 _ROUNDING_KWH = 1e-7
@@ -34,13 +34,29 @@ def _undo_coast(fleet: Fleet, step: int, after_kwh: Floats, forgetful: float) ->
     )
 
 
+def _next_states(fleet: Fleet, step: int, least_kwh: Floats, most_kwh: Floats) -> tuple[Floats, Floats]:
+    return (
+        fleet.coast_kwh(step, least_kwh) + fleet.stored_kwh(fleet.max_kw[:, step]),
+        fleet.coast_kwh(step, most_kwh) + fleet.stored_kwh(fleet.min_kw[:, step]),
+    )
+
+
+def keeps_limits(fleet: Fleet) -> Flags:
+    """For each device, whether some dispatch keeps all its limits."""
+    keeps, least, most = (fleet.min_kw <= fleet.max_kw).all(axis=1), fleet.start_low_kwh, fleet.start_high_kwh
+    for step in range(fleet.steps):
+        least, most = _next_states(fleet, step, least, most)
+        least, most = np.maximum(least, fleet.low_kwh[:, step]), np.minimum(most, fleet.high_kwh[:, step])
+        keeps &= least <= most + _ROUNDING_KWH / 2
+    return np.asarray(keeps)
+
+
 def tighten(fleet: Fleet) -> Fleet:
     """The same set of dispatches, with every limit moved in until some dispatch touches it."""
     low, high = fleet.low_kwh.copy(), fleet.high_kwh.copy()
     least, most = fleet.start_low_kwh, fleet.start_high_kwh
     for step in range(fleet.steps):
-        least = fleet.coast_kwh(step, least) + fleet.stored_kwh(fleet.max_kw[:, step])
-        most = fleet.coast_kwh(step, most) + fleet.stored_kwh(fleet.min_kw[:, step])
+        least, most = _next_states(fleet, step, least, most)
         nearest = np.clip(low[:, step], least, most)
         missed = np.maximum(low[:, step] - most, least - high[:, step]) > _ROUNDING_KWH
         if missed.any():

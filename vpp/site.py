@@ -10,8 +10,8 @@ import numpy as np
 from groundwork.arrays import Floats
 from groundwork.days import Day
 from groundwork.errors import InputError
-from vpp.comfort import YieldingFleet, settled, warn_if_widened, with_bands_of
-from vpp.devices import Device, DeviceLimits
+from vpp.comfort import YieldingFleet, reachable, settled, warn_if_widened, with_bands_of
+from vpp.devices import Conditions, Device, DeviceLimits
 from vpp.feasible import FeasibleSet
 from vpp.feeder import OperatingPoint
 from vpp.fleet import Fleet
@@ -63,29 +63,32 @@ class Site:
         feeder: FeederSettings | None = None,
         zone: tzinfo = UTC,
     ) -> None:
-        self.devices, self._tariff, self._weather = tuple(devices), tariff, Weather(weather, zone)
+        self.devices, self._tariff, self.weather = tuple(devices), tariff, Weather(weather, zone)
         self.initial_states = np.array([device.initial_state for device in devices])
         self.grid = Grid(feeder, devices, zone) if feeder else None
         # Today is delivered while tomorrow is offered, and the same hours recur from day to day.
         self.on = lru_cache(maxsize=2)(self._on)
         self._warned_of_comfort = False
 
-    def _devices_on(self, day: Day) -> SiteDay:
-        conditions = self._weather.on(day)
+    def devices_under(self, conditions: Conditions) -> SiteDay:
+        """A day under any weather, without the feeder."""
+        day = conditions.day
         limits = tuple(device.limits(conditions) for device in self.devices)
         fleet = Fleet.of([device.name for device in self.devices], limits, self.initial_states)
-        if self._weather.from_file:
+        if self.weather.from_file:
             fleet = YieldingFleet.around(fleet, limits)
         return SiteDay(day, limits, fleet, Rates.of(self._tariff, self.devices, day), ())
 
     def _on(self, day: Day) -> SiteDay:
-        return replace(self._devices_on(day), points=self.grid.points(day) if self.grid else ())
+        return replace(
+            self.devices_under(self.weather.on(day)), points=self.grid.points(day) if self.grid else ()
+        )
 
     def check(self, days: Iterable[Day]) -> None:
         """Raise InputError now if some device could not get through these days, however it was run."""
         before = None
         for day in days:
-            today = self._devices_on(day)
+            today = self.devices_under(self.weather.on(day))
             fleet = today.fleet
             if before is not None:
                 low_kwh, high_kwh = before.low_kwh[:, -1], before.high_kwh[:, -1]
@@ -94,13 +97,18 @@ class Site:
             if self.grid is not None:
                 self.grid.load_scales(day)
 
+    def start_fleet(self, day: Day, start_states: Floats) -> Fleet:
+        """The limits as the devices state them, from states that a surprise may have left outside."""
+        return reachable(self.on(day).fleet.starting_from(start_states))
+
     def feasible_set(self, day: Day, start_states: Floats) -> FeasibleSet:
         """All that the fleet may do on a day, from states in each device's own unit."""
         today = self.on(day)
         fleet = today.fleet.starting_from(start_states)
         if not self._warned_of_comfort:
             self._warned_of_comfort = warn_if_widened(day, today.fleet, fleet)
-        tight, forced_kw = today.tightened(fleet), necessary_kw(fleet)
+        fleet = reachable(fleet)
+        tight, forced_kw = tighten(fleet), necessary_kw(fleet)
         if self.grid is None:
             return FeasibleSet(tight, today.rates, forced_kw, np.ones_like(forced_kw), np.zeros(len(day)))
         return FeasibleSet(

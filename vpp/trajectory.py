@@ -46,9 +46,7 @@ class Trajectory:
         lower, upper = fleet.drift_kwh[kept], fleet.drift_kwh[kept]
         lower[:, 0] += (fleet.retention * fleet.start_low_kwh)[kept]
         upper[:, 0] += (fleet.retention * fleet.start_high_kwh)[kept]
-        efficiency = fleet.efficiency[self.device]
-        drain = STEP_HOURS * np.where(self.injects, 1 / efficiency, efficiency)
-        own = kept[self.device]
+        drain, own = self._drain_kwh_per_kw(), kept[self.device]
         self._lp.add_rows(
             lower.ravel(),
             upper.ravel(),
@@ -56,6 +54,18 @@ class Trajectory:
             (rows[:, 1:].ravel(), states[:, :-1].ravel(), -fleet.retention[kept].repeat(fleet.steps - 1)),
             (rows[(kept.cumsum() - 1)[self.device[own]], self.step[own]], self.flows[own], drain[own]),
         )
+
+    def _drain_kwh_per_kw(self) -> Floats:
+        efficiency = self._feasible.fleet.efficiency[self.device]
+        return STEP_HOURS * np.where(self.injects, 1 / efficiency, efficiency)
+
+    def spending_entries(self) -> Entries:
+        """Coefficients that put into one new row for each device how far its power lowers its last state."""
+        fleet = self._feasible.fleet
+        lasting = (fleet.retention[self.device] ** (fleet.steps - 1 - self.step)) * fleet.stateful[
+            self.device
+        ]
+        return self.device, self.flows, lasting * self._drain_kwh_per_kw()
 
     def at_flows(self, by_entry: Floats) -> Floats:
         """Each flow's value of a [device, step] array."""
@@ -104,7 +114,7 @@ class Trajectory:
         self._enforced[step].extend(nodes)
         slopes = limits.point.voltage_slopes(nodes)[:, self.device[flows]]
         # Scaled to kW at the device that matters most, like the other rows.
-        scale = 1 / np.abs(slopes).max(axis=1)
+        scale = 1 / np.abs(slopes).max(axis=1, initial=1e-12)
         rows, columns = np.arange(len(nodes)).repeat(len(flows)), np.tile(self.flows[flows], len(nodes))
         entries = rows, columns, (slopes * scale[:, None]).ravel()
         self._lp.add_rows(limits.lower_pu[nodes] * scale, limits.upper_pu[nodes] * scale, entries)

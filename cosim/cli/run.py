@@ -81,6 +81,14 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
     for status in ("declined", "rejected", "withheld"):
         if count := summary[f"{status}_days"]:
             rows.append((f"Offers {status}", f"{count}: on those days the fleet was an ordinary load"))
+    rows.append(("Customers' gain", f"{money('customer_gain_usd')} against their own control"))
+    if "band_cost_usd" in summary:
+        unsure = f"; {count} days were not guaranteed" if (count := summary["unguaranteed_days"]) else ""
+        rows.append(("Cost of the band", f"{money('band_cost_usd')} of the best surplus{unsure}"))
+    for cause, kwh in summary["undelivered_kwh_by_cause"].items():
+        rows.append(("Undelivered", f"{kwh:,.1f} kWh, put down to: {cause}"))
+    if count := summary["event_hours"].get("band"):
+        rows.append(("Outside the band", f"{count} hours"))
     if summary["unserved_mwh"]:
         rows.append(("Load shed", f"{summary['unserved_mwh']:,.1f} MWh, at the shortage price"))
     if summary.get("surplus_share") is not None:

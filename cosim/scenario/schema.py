@@ -16,14 +16,15 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from agents.settings import AggregatorSettings
+from agents.settings import AggregatorSettings, CustomerSettings, UtilitySettings
 from groundwork.days import Calendar, Day
 from groundwork.errors import suggest
-from groundwork.settings import Name, Settings, ZoneName
+from groundwork.settings import ClockHours, Name, Settings, ZoneName
 from groundwork.tables.times import DateOrderError, parse_time, proves_day_first
 from market.settings import MarketSettings
 from vpp.devices import Device
 from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
+from vpp.uncertainty.settings import UncertaintySettings
 
 VERSION = 1
 MOST_DAYS = 36_600
@@ -92,7 +93,7 @@ class Frame(Settings):
     """The keys that decide how the others are read."""
 
     version: int = VERSION
-    hours: tuple[int, int] = (0, 24)
+    hours: ClockHours = (0, 24)
 
     @field_validator("version")
     @classmethod
@@ -101,28 +102,25 @@ class Frame(Settings):
             raise ValueError(f"this release reads version {VERSION}; a later one needs a later release")
         return version
 
-    @field_validator("hours")
-    @classmethod
-    def _within_a_day(cls, hours: tuple[int, int]) -> tuple[int, int]:
-        if not 0 <= hours[0] < hours[1] <= 24:
-            raise ValueError("give the first traded hour and the end of the last, within [0, 24]")
-        return hours
-
 
 class AuditSettings(Settings):
     """What is measured beside the guarantee."""
 
     foresight: bool = False
     """Whether to solve each day again with its prices known, for `surplus_share`."""
+    worst_hours: bool = False
+    """Whether to check each hourly curve against the award's worst disaggregation for that hour."""
 
 
 class Rival(AggregatorSettings):
-    """One of several aggregators. It has the scenario's tariff and weather unless it names its own."""
+    """One of several aggregators. A section that it leaves out, other than the feeder, is the scenario's."""
 
     name: Name
     feeder: FeederSettings | None = None
     weather: WeatherSettings | None = None
     tariff: TariffSettings | None = None
+    uncertainty: UncertaintySettings | None = None
+    utility: UtilitySettings | None = None
     devices: Devices
 
 
@@ -136,6 +134,9 @@ class Scenario(Frame):
     feeder: FeederSettings | None = None
     weather: WeatherSettings | None = None
     tariff: TariffSettings
+    uncertainty: UncertaintySettings | None = None
+    customers: CustomerSettings = Field(default_factory=CustomerSettings)
+    utility: UtilitySettings | None = None
     market: MarketSettings | None = None
     aggregator: AggregatorSettings = Field(default_factory=AggregatorSettings)
     audit: AuditSettings = Field(default_factory=AuditSettings)
@@ -165,16 +166,19 @@ class Scenario(Frame):
         return self
 
     @model_validator(mode="after")
-    def _tariffs_have_customers(self) -> Self:
+    def _named_customers_own_devices(self) -> Self:
         everyone = [device for own in self.by_aggregator().values() for device in own.devices]
-        scopes = [(self.tariff, everyone), *((rival.tariff, rival.devices) for rival in self.aggregators)]
-        for tariff, devices in scopes:
+        named = [("customers.dropouts", [dropout.customer for dropout in self.customers.dropouts], everyone)]
+        for tariff, devices in [
+            (self.tariff, everyone),
+            *((own.tariff, own.devices) for own in self.aggregators),
+        ]:
+            named.append(("tariff.customers", list(tariff.customers or ()) if tariff else [], list(devices)))
+        for key, names, devices in named:
             owners = dict.fromkeys(device.owner for device in devices)
-            for name in (tariff and tariff.customers) or ():
+            for name in names:
                 if name not in owners:
-                    raise ValueError(
-                        f"tariff.customers names {name!r}, who owns no device. {suggest(name, owners)}"
-                    )
+                    raise ValueError(f"{key} names {name!r}, who owns no device. {suggest(name, owners)}")
         return self
 
     def by_aggregator(self) -> dict[str, "Scenario"]:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from agents.customer import Reading
-from cosim.audit import Check, DayAuditor
+from cosim.audit import Check, DayAuditor, Terms
 from cosim.scenario.site import open_site
 from tests.fleets import battery, content, on_weak_feeder, parsed
 from vpp.curves.values import Box, Curve, DayCurves, Piece
@@ -16,7 +16,8 @@ def auditor(scenario, award_kw, span="hourly", z=0.0):
     groups = [(step,) for step in range(steps)] if span == "hourly" else [tuple(range(steps))]
     curves = tuple(Curve(group, (Piece(np.full(len(group), 0.04), z),), 0.0) for group in groups)
     submitted = DayCurves("linear", span, Box(*np.zeros((2, steps))), np.zeros(steps), curves)
-    return DayAuditor(site, day, site.initial_states, submitted, np.array(award_kw, float))
+    terms = Terms(submitted, np.array(award_kw, float), False, np.zeros(len(site.devices), bool))
+    return DayAuditor(site, site.on(day), site.initial_states, terms)
 
 
 def failed(audit):

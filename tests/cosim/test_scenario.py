@@ -60,7 +60,7 @@ def test_a_written_scenario_reads_back_the_same(load, name):
         ("timezone=America/NewYork", r"Did you mean 'America/New_York'"),
         ("version=2", r"this release reads version 1"),
         ("feeder.file=absent.dss", r"feeder.file = 'absent.dss': there is no file"),
-        ("aggregator.disaggregation=worst", r"'worst': it should be 'adversarial', 'least-cost'"),
+        ("aggregator.disaggregation=worst", r"'worst': it should be 'adversarial', "),
         ("devices=[]", r"at least one device"),
         ("devices.barn.kw=1", r"no item 'barn'"),
         ("days", r"write KEY=VALUE"),

@@ -44,7 +44,8 @@ def test_every_curve_trades_by_every_strategy(simulate, tmp_path, curve, span, s
 @pytest.mark.parametrize("span", ["hourly", "horizon"])
 def test_the_six_curves_at_bus_4_of_case5(simulate, curve, strategy, span):
     market = f"market={{system: {{file: {shared_file('data/systems/case5.m')}, bus: 4}}}}"
-    choice = f"aggregator={{curve: {curve}, span: {span}, curve_work: 2, strategy: {'box' if span == 'hourly' else strategy}}}"
+    strategy = "box" if span == "hourly" else strategy
+    choice = f"aggregator={{curve: {curve}, span: {span}, curve_work: 2, strategy: {strategy}}}"
     run = simulate(shared_file("cases/ieee123-four-hours.yaml"), market, choice, "days=1")
     check_links(run)
     assert run.hours.price_usd_per_mwh.to_numpy() == pytest.approx(39.94, abs=0.01)

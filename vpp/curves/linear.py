@@ -42,7 +42,9 @@ def hourly_tangent(hour: Hour) -> Curve:
 
 def flat_slopes(feasible: FeasibleSet) -> Floats:
     """The middle of [c_b / min D, c_s / max D]. Where that is not empty, such a slope covers with z = 0."""
-    rates, per_kw = feasible.rates, feasible.export_per_kw
+    if not (members := feasible.members).any():
+        return np.zeros(feasible.steps)
+    rates, per_kw = feasible.rates[members, :], feasible.export_per_kw[members]
     return ((rates.buy_usd_per_kw / per_kw).max(axis=0) + (rates.sell_usd_per_kw / per_kw).min(axis=0)) / 2
 
 

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from groundwork.arrays import Floats
 from vpp.curves.hours import fit_hours
 from vpp.curves.linear import chord_slope, covering_plane, hourly_line

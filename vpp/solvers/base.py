@@ -74,6 +74,17 @@ class LinearProgram(ABC):
         self._add_rows(matrix, lower, upper)
         return np.arange(first, len(self._row_lower))
 
+    def add_misses(self, lower: Floats, upper: Floats, *entries: Entries) -> Ints:
+        """Add constraints that may be missed. Returns the columns [2, row] of the miss below and above."""
+        rows, reach = np.arange(len(lower)), np.abs(np.clip(0, lower, upper)) + 1.0
+        for row, column, value in entries:
+            reach += np.bincount(row, np.abs(value) * np.maximum(self.upper, -self.lower)[column], len(rows))
+        below, above = (self.add_columns(np.zeros(len(rows)), reach) for _ in range(2))
+        self.add_rows(
+            lower.clip(-reach), upper.clip(max=reach), *entries, (rows, below, 1.0), (rows, above, -1.0)
+        )
+        return np.array([below, above])
+
     def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         """Change the bounds of variables."""
         self.lower[columns], self.upper[columns] = lower, upper
