@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from groundwork.errors import InputError
 from groundwork.settings import built_in_folder
+from market import describe_system
 from market.prices import NotPricesError, PriceFileSettings, PriceSeries, read_prices
 
 Description = dict[str, Any]
@@ -27,18 +28,22 @@ def describe_input(path: Path, options: Mapping[str, Any]) -> tuple[Description,
     if _is_scenario(path):
         return _scenario(path), None
     settings = _price_settings(path, options)
+    if description := _system(path):
+        return description, None
     # A script is not tried as a table, whose faults it would seem to have.
     if path.suffix.lower() in (".dss", ".m"):
         if description := _feeder(path, None):
             return description, None
-        raise InputError(f"{path} is not an OpenDSS model or a radial MATPOWER case.")
+        raise InputError(f"{path} is not an OpenDSS model or a MATPOWER case.")
     try:
         prices = read_prices(settings)
     except NotPricesError as not_prices:
         for reader in (_devices, _weather, _load, _feeder) if path.is_file() else ():
             if description := reader(path, settings.timezone):
                 return description, None
-        raise InputError(f"{not_prices} Nor is it weather, load, devices, a feeder or a scenario.") from None
+        raise InputError(
+            f"{not_prices} Nor is it weather, load, devices, a feeder, a system or a scenario."
+        ) from None
     prices.require_no_gaps()
     return _prices(prices), prices
 
@@ -112,6 +117,19 @@ def _scenario(name: Path) -> Description:
         "kinds": dict(Counter(device.kind for device in scenario.devices)),
         "currency": exchange and exchange.currency,
     }
+
+
+def _system(path: Path) -> Description | None:
+    """A radial case is a feeder, unless it has a market in it: costs, and more than one generator."""
+    try:
+        system = describe_system(path)
+    except InputError:
+        if feeder := _feeder(path, None):
+            return feeder
+        raise
+    if system and system["branches"] and system["generators"] <= 1:
+        return _feeder(path, None) or system
+    return system
 
 
 def _devices(path: Path, _: str | None) -> Description | None:

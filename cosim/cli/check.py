@@ -14,6 +14,7 @@ _KINDS = {
     "devices": "a table of devices",
     "load": "a load shape",
     "feeder": "a feeder",
+    "system": "a bulk system",
     "scenario": "a scenario",
 }
 
@@ -37,7 +38,7 @@ def check(
     out: Annotated[Path | None, _option("CSV", "Write the hourly prices here.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say how a file is read: prices, weather, load, devices, a feeder or a scenario."""
+    """Say how a file is read: prices, weather, load, devices, a feeder, a bulk system or a scenario."""
     if out:
         check_writable(out, inputs=[file])
 

@@ -160,7 +160,8 @@ def _in_words(content: dict[str, Any]) -> str:
         f"Generation costs {content['cost_usd']:z,.2f} USD over {len(energy)} h, "
         f"with a gap of {content['gap']:.3%}.",
         f"Loads pay {money['loads_usd']:z,.2f} USD. Generators get {money['generators_usd']:z,.2f} and "
-        f"{money['generator_uplift_usd']:z,.2f} of uplift; congestion rent is {money['congestion_usd']:z,.2f}.",
+        f"{money['generator_uplift_usd']:z,.2f} of uplift; "
+        f"congestion rent is {money['congestion_usd']:z,.2f}.",
     ]
     if len(energy) == 1 and len(prices) <= _MOST_BUSES_SHOWN:
         heads = ("bus", "USD/MWh", "energy", "congestion")

@@ -1,9 +1,12 @@
 """Where an optimum leaves prices or awards open, these rules choose, and never the solver."""
 
+import logging
+
 import numpy as np
 from scipy import sparse
 
-from groundwork.arrays import Floats, Ints
+from groundwork.arrays import Flags, Floats, Ints
+from groundwork.errors import SolverError
 from market.clearing.highs import DUAL_TOLERANCE, Vertex
 from market.clearing.optimum import Optimum
 
@@ -12,6 +15,10 @@ RESOLUTION_MW = 2e-7
 
 TIE_USD_PER_MWH = 1e-6
 """Prices this close are one price: the solver cannot be trusted to order them."""
+
+_BINDS = 1e-6
+
+_log = logging.getLogger(__name__)
 
 
 def lowest_duals(optimum: Optimum, rows: Ints) -> Floats:
@@ -56,7 +63,7 @@ class _Face:
         self._tolerance[priced] = TIE_USD_PER_MWH
         self._keep(optimum.vertex)
 
-    def is_open(self, columns: Ints) -> np.ndarray:
+    def is_open(self, columns: Ints) -> Flags:
         """Whether each column is free to move, as far as its own bounds go."""
         return self._upper[columns] - self._lower[columns] > RESOLUTION_MW
 
@@ -81,13 +88,19 @@ class _Face:
         weights = np.concatenate([np.ones(len(blocks)), -width / widest[steps]])
         floors = simplex.add_rows(sparse.csr_array((weights, places)), lower, np.full(len(blocks), np.inf))
         while len(blocks):
-            vertex = simplex.solve()
+            try:
+                vertex = simplex.solve()
+            except SolverError:
+                # Hundreds of tied units behind one line leave a face too thin for floating point. The last
+                # round's solution is still a proved optimum of the auction; only its evenness suffers.
+                _log.warning("Offers at one price behind a congested line are shared only in part pro rata.")
+                return
             self.values = vertex.values[: len(self._lower)]
             full = vertex.values[levels[steps]] >= widest[steps] - RESOLUTION_MW
             # In each step the duals, weighted as the level is, sum to about 1, so one at least is found.
-            held = full | (vertex.duals[floors] > DUAL_TOLERANCE)
+            held = full | (vertex.duals[floors] > _BINDS)
             reached, free = self.values[blocks[held]], np.full(held.sum(), np.inf)
-            simplex.set_bounds(blocks[held], reached, reached)
+            simplex.set_bounds(blocks[held], reached, self._upper[blocks[held]])
             simplex.set_row_bounds(floors[held], -free, free)
             blocks, steps, floors = blocks[~held], steps[~held], floors[~held]
 

@@ -7,7 +7,7 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 from scipy import sparse
 
-from groundwork.arrays import Floats, Ints
+from groundwork.arrays import Flags, Floats, Ints
 from groundwork.errors import SolverError
 from market.clearing.program import Program
 
@@ -15,6 +15,7 @@ DUAL_TOLERANCE = 1e-9
 _OPTIONS = {"output_flag": False, "dual_feasibility_tolerance": DUAL_TOLERANCE, "small_matrix_value": 1e-12}
 _PRESOLVE_ROWS = 200
 """Below this, presolve takes longer than the solution."""
+_CHOOSE, _DEVEX = 0, 1
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 
@@ -38,6 +39,9 @@ class Simplex:
     def __init__(self, program: Program) -> None:
         self._highs = _load(program, np.zeros_like(program.integer))
         self._highs.setOptionValue("solver", "simplex")
+        # Primal simplex after a new objective, and Devex weights, which cost nothing to set up again.
+        self._highs.setOptionValue("simplex_strategy", _CHOOSE)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._highs.setOptionValue("presolve", "on" if len(program.row_lower) > _PRESOLVE_ROWS else "off")
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
@@ -95,7 +99,7 @@ def branch_and_bound(program: Program, gap: float, gap_usd: float, nodes: int) -
     return np.array(found.col_value), highs.getInfo().mip_dual_bound
 
 
-def _load(program: Program, integer: np.ndarray) -> highspy.Highs:
+def _load(program: Program, integer: Flags) -> highspy.Highs:
     highs, matrix = highspy.Highs(), program.matrix
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)

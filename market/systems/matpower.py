@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from groundwork.arrays import Floats
+from groundwork.arrays import Flags, Floats
 from groundwork.errors import InputError
 from groundwork.matpower import Case, read_case
 from market.systems.network import Network
@@ -111,7 +111,7 @@ def _network(base_mva: float, bus: pd.DataFrame, branch: pd.DataFrame) -> Networ
     )
 
 
-def _main_island(network: Network, bus: pd.DataFrame, gen: pd.DataFrame) -> np.ndarray:
+def _main_island(network: Network, bus: pd.DataFrame, gen: pd.DataFrame) -> Flags:
     """Which buses are connected to the reference. Any others must have neither load nor generation."""
     count, island = connected_components(network.incidence.T @ network.incidence, directed=False)
     is_main = island == island[network.reference]
