@@ -29,6 +29,7 @@ class Check(StrEnum):
     DELIVERED = "delivered"
     DEVICE = "device"
     VOLTAGE = "voltage"
+    THERMAL = "thermal"
 
 
 class Cause(StrEnum):
@@ -183,5 +184,9 @@ class DayAuditor:
         if (grid := self._site.grid) is None:
             return Replay(), []
         replay = replay_hour(grid, self._today.points[step], power_kw, self.feasible.necessary_kw[:, step])
-        breach = replay.voltage_breach
-        return replay, [Failure(Check.VOLTAGE, breach.subject, breach.excess_pu, "pu")] if breach else []
+        breaches = {Check.VOLTAGE: replay.voltage_breach, Check.THERMAL: replay.thermal_breach}
+        return replay, [
+            Failure(check, breach.subject, breach.excess_pu, "pu")
+            for check, breach in breaches.items()
+            if breach
+        ]

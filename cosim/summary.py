@@ -18,6 +18,7 @@ _HOUR_KEYS = {
     Check.DELIVERED: "undelivered_hours",
     Check.DEVICE: "device_violation_hours",
     Check.VOLTAGE: "voltage_violation_hours",
+    Check.THERMAL: "thermal_violation_hours",
 }
 _ALWAYS = {
     **dict.fromkeys(("revenue_usd", "make_whole_usd", "payments_usd", "profit_usd", "undelivered_kwh"), 0.0),

@@ -12,6 +12,7 @@ from groundwork.days import Day
 from groundwork.errors import InputError
 from vpp.devices import Device
 from vpp.feeder import Connection, Feeder, Margins, OperatingPoint
+from vpp.feeder.room import OUTWARD
 from vpp.fleet import Fleet
 from vpp.loads import open_load_shape
 from vpp.network import VoltageLimits
@@ -47,9 +48,12 @@ class Grid:
 
     def limits(
         self, day: Day, points: Sequence[OperatingPoint], fleet: Fleet, necessary_kw: Floats
-    ) -> tuple[VoltageLimits, ...]:
-        """Each step's limits. They admit an idle fleet, and one that draws `necessary_kw`."""
-        limits = []
+    ) -> tuple[tuple[VoltageLimits, ...], Floats]:
+        """Each step's limits, and the [least and most, device, step] power that the feeder can take.
+
+        They admit an idle fleet, and one that draws `necessary_kw`.
+        """
+        limits, ranges_kw = [], []
         for step, point in enumerate(points):
             forced_kw = necessary_kw[:, step]
             self._warn_if_outside(day, step, point, forced_kw)
@@ -57,10 +61,10 @@ class Grid:
             # One search serves all the steps that share this operating point.
             alike = [other is point for other in points]
             range_kw = np.array([fleet.min_kw[:, alike].min(1), fleet.max_kw[:, alike].max(1)])
-            limits.append(
-                VoltageLimits(point, *self._margins(point, range_kw.tobytes()).bounds_pu(forced_kw))
-            )
-        return tuple(limits)
+            room = self._margins(point, range_kw.tobytes()).room(forced_kw)
+            limits.append(VoltageLimits(point, *OUTWARD * room.rows_pu))
+            ranges_kw.append(OUTWARD * room.devices_kw)
+        return tuple(limits), np.stack(ranges_kw, axis=2)
 
     def _new_margins(self, point: OperatingPoint, range_kw: bytes) -> Margins:
         band_pu, margin_pu = self.settings.voltage_pu, self.settings.margin_pu

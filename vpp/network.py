@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class VoltageLimits:
     """lower ≤ A·p ≤ upper: how far the fleet may move each row from its value with the fleet idle.
 
-    The rows are the voltages, and then any others of `vpp.feeder.gauges` that are limited, such as currents.
+    The rows are the voltages, and then any rated currents (see `vpp.feeder.gauges`).
     """
 
     point: OperatingPoint
@@ -26,7 +26,7 @@ class VoltageLimits:
 
     def change_pu(self, power_kw: Floats) -> Floats:
         """A·p, for a dispatch [device] or several [k, device]."""
-        return self.point.model.change(power_kw.T, len(self.lower_pu)).T
+        return self.point.model.change(power_kw.T).T
 
     def admitting(self, power_kw: Floats) -> VoltageLimits:
         """The limits, widened as far as a dispatch that cannot be helped needs."""

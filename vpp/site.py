@@ -111,11 +111,13 @@ class Site:
         tight, forced_kw = tighten(fleet), necessary_kw(fleet)
         if self.grid is None:
             return FeasibleSet(tight, today.rates, forced_kw, np.ones_like(forced_kw), np.zeros(len(day)))
+        network, allowed_kw = self.grid.limits(day, today.points, today.fleet, forced_kw)
+        min_kw, max_kw = np.clip([fleet.min_kw, fleet.max_kw], *allowed_kw)
         return FeasibleSet(
-            tight,
+            tighten(replace(fleet, min_kw=min_kw, max_kw=max_kw)),
             today.rates,
             forced_kw,
             export_per_kw=np.column_stack([point.export_per_kw for point in today.points]),
             baseline_kw=np.array([point.export_kw for point in today.points]),
-            network=self.grid.limits(day, today.points, today.fleet, forced_kw),
+            network=network,
         )

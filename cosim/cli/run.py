@@ -57,8 +57,9 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
     else:
         verdict = (
             f"The guarantee was BROKEN. Of {summary['hours']} hours, {summary['uncovered_hours']} were "
-            f"uncovered, {summary['device_violation_hours']} broke a device's limits and "
-            f"{summary['voltage_violation_hours']} a voltage limit; {summary['undelivered_kwh']:,.2f} kWh "
+            f"uncovered, {summary['device_violation_hours']} broke a device's limits, "
+            f"{summary['voltage_violation_hours']} a voltage limit and "
+            f"{summary['thermal_violation_hours']} a rating; {summary['undelivered_kwh']:,.2f} kWh "
             f"were undelivered, and {summary['accepted_loss_days']} days that the market chose lost money. "
             "See failures.csv and days.csv."
         )
@@ -93,5 +94,9 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
         rows.append(("Load shed", f"{summary['unserved_mwh']:,.1f} MWh, at the shortage price"))
     if summary.get("surplus_share") is not None:
         rows.append(("Surplus kept", f"{summary['surplus_share']:.1%} of that with perfect foresight"))
+    if "max_voltage_error_pu" in summary:
+        rows.append(
+            ("Linear model", f"at most {summary['max_voltage_error_pu']:.4f} pu from the AC voltages")
+        )
     rows.append(("Files", str(folder)))
     return "\n".join([verdict, *(f"  {label:<18} {text}" for label, text in rows)])

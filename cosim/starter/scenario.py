@@ -13,7 +13,7 @@ import yaml
 from cosim.starter.fleet import Keys, starter_fleet
 from groundwork.errors import InputError, SolverError
 from groundwork.settings import BUILT_IN_PREFIX, built_in_folder
-from vpp.feeder import Feeder
+from vpp.feeder import Connection, Feeder
 from vpp.feeder.inventory import take_inventory
 
 _BUILT_IN_FEEDER = "synthetic126.dss"
@@ -36,7 +36,7 @@ def starter_scenario(folder: Path, feeder: Path | None, device_count: int) -> tu
     inventory = take_inventory(file)
     if not (devices := starter_fleet(inventory, device_count)):
         raise InputError(f"{file} has no load, PV or storage that is energised, to size a fleet by.")
-    load_scale, (lowest_pu, highest_pu) = _base_case(file)
+    load_scale, (lowest_pu, highest_pu) = _base_case(file, devices)
     band_pu = [
         min(_USUAL_BAND_PU[0], math.floor(100 * (lowest_pu - _HEADROOM_PU)) / 100),
         max(_USUAL_BAND_PU[1], math.ceil(100 * (highest_pu + _HEADROOM_PU)) / 100),
@@ -44,7 +44,7 @@ def starter_scenario(folder: Path, feeder: Path | None, device_count: int) -> tu
 
     own = len({device.name for device in inventory.devices} & {device["name"] for device in devices})
     remarks = [f"The fleet has {len(devices) - own:,} made-up devices, and {own:,} from the model."]
-    voltages = f"With the fleet idle, voltages are {lowest_pu:.3f} to {highest_pu:.3f} pu."
+    voltages = f"With the fleet idle or only cooling, voltages are {lowest_pu:.3f} to {highest_pu:.3f} pu."
     if tuple(band_pu) != _USUAL_BAND_PU:
         remarks.append(
             f"{voltages} To leave the fleet room, feeder.voltage_pu is {band_pu}: wider than the usual "
@@ -73,15 +73,20 @@ def starter_scenario(folder: Path, feeder: Path | None, device_count: int) -> tu
     return text, remarks
 
 
-def _base_case(file: Path) -> tuple[float, tuple[float, float]]:
-    """The greatest load scale that the feeder carries, and the range of its voltages there."""
-    feeder, failures = Feeder(file, []), []
+def _base_case(file: Path, devices: list[Keys]) -> tuple[float, tuple[float, float]]:
+    """The greatest load scale that the feeder carries, and its voltages from idle to full cooling."""
+    # Every device is connected, so that the model's own PV and storage are as idle as the rest.
+    connections = [Connection(device["name"], device["bus"], "connection" in device, 0) for device in devices]
+    cooling_kw = np.array([-device["kw"] if device["kind"] == "hvac" else 0.0 for device in devices])
+    feeder, failures = Feeder(file, connections), []
     for load_scale in _LOAD_SCALES:
         try:
-            voltage_pu = feeder.settle(load_scale).voltage_pu
+            point = feeder.settle(load_scale)
+            cooled = feeder.replay(point, cooling_kw)
         except SolverError as error:
             failures.append(error)
         else:
+            voltage_pu = np.array([point.voltage_pu, cooled.voltage_pu])
             return load_scale, (voltage_pu.min(), voltage_pu.max())
     raise failures[0]
 

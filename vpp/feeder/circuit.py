@@ -159,7 +159,7 @@ class Circuit:
     def _set_load(self, load_scale: float, shape_levels: Levels) -> None:
         self._circuit.Solution.LoadMult = self._model_load_scale * load_scale
         if self.shapes:
-            self.shapes.hold(shape_levels)
+            self.shapes.hold(shape_levels, load_scale)
 
     def _output_kvar(self, generator: str) -> float:
         self._circuit.SetActiveElement(f"generator.{generator}")

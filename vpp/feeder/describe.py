@@ -25,13 +25,15 @@ def describe_feeder(path: Path) -> dict[str, Any] | None:
         return None
     engine = Engine(path)
     circuit = engine.circuit
+    engine.factorise()
+    nodes = read_nodes(engine)
+    engine.build()
     engine.still_other_controls()
     if circuit.Solution.ControlMode != ControlModes.Off:
         circuit.Solution.ControlMode = ControlModes.Static
     engine.solve("the power flow")
     volts, losses_kw = engine.volts.copy(), circuit.Losses[0] / 1000
     import_kw = -sum(source.Powers[::2].sum() for source in engine.each("vsource"))
-    nodes = read_nodes(engine)
     to_ground_pu = np.abs(volts) / nodes.base_volts
     to_ground_pu = to_ground_pu[(to_ground_pu > _NO_VOLTAGE_PU) & ~nodes.is_dead]
     judged_pu = np.abs(nodes.to_judged_pu @ volts)

@@ -1,6 +1,6 @@
 """A model in an OpenDSS engine of its own, which can write only to a scratch folder."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +11,7 @@ from dss import DSS, DSSException
 
 from groundwork.errors import InputError, SolverError
 from vpp.feeder.nodes import Phasors
-from vpp.feeder.script import Script, read_script
+from vpp.feeder.script import Command, Script, read_script
 
 MAX_ITERATIONS = 200
 _MAX_CONTROL_ITERATIONS = 100
@@ -75,6 +75,12 @@ class Engine:
         present = {name.lower() for name in self.circuit.AllElementNames} if self._without else set()
         for name in present.intersection(self._without):
             self.run(f'edit "{name}" enabled=no')
+
+    def set_bases(self, base_volts: Mapping[str, float]) -> None:
+        """Give buses these bases to neutral in every later build. OpenDSS judges convergence by them."""
+        texts = [f'setkvbase bus="{bus}" kvln={volts / 1000}' for bus, volts in base_volts.items()]
+        added = [Command(text, str(self.file)) for text in ["makebuslist", *texts] if texts]
+        self._script = replace(self._script, commands=(*self._script.commands, *added))
 
     def still_other_controls(self) -> None:
         """Keep protection and inverter controls from acting."""

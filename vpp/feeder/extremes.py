@@ -6,9 +6,7 @@ import numpy as np
 from groundwork.arrays import Floats
 from groundwork.errors import SolverError
 from vpp.feeder.feeder import OperatingPoint
-
-OUTWARD = np.array([[-1.0], [1.0]])
-"""Spreads a voltage change over two sides: how far it goes towards the lower limit, and towards the upper."""
+from vpp.feeder.room import OUTWARD, Room
 
 SLACK_PU = 1e-4
 """A voltage row that is broken by less than this is left out."""
@@ -19,45 +17,40 @@ _MILLI = 1000
 
 
 class Extremes:
-    """Linear programs over min_kw ≤ p ≤ max_kw, with each row's linear change within its room.
+    """Linear programs over the dispatches within a room.
 
     Few voltage rows ever bind, so each is added when it is broken by more than `slack_share` of the largest
     change, up to `new_rows` a call. A row left out only widens the set, and a margin that is safe on a wider
     set is safe.
     """
 
-    def __init__(
-        self, point: OperatingPoint, min_kw: Floats, max_kw: Floats, slack_share: float, new_rows: int
-    ) -> None:
+    def __init__(self, point: OperatingPoint, rating_kw: Floats, slack_share: float, new_rows: int) -> None:
         self._point = point
         self._slack_share, self._new_rows = slack_share, new_rows
-        rating_kw = np.maximum(-min_kw, max_kw)
         self._unit_kw = np.where(rating_kw > 0, rating_kw, 1.0)
-        self._columns = np.arange(len(min_kw), dtype=np.int32)
+        self._columns = np.arange(len(rating_kw), dtype=np.int32)
         self._rows: list[int] = []
         self._lp = highspy.Highs()
         self._lp.silent()
         self._lp.setOptionValue("presolve", "off")
-        self._lp.addVars(len(min_kw), min_kw / self._unit_kw, max_kw / self._unit_kw)
+        self._lp.addVars(len(rating_kw), *np.zeros((2, len(rating_kw))))
 
-    def furthest(self, direction: Floats, room_pu: Floats) -> Floats:
-        """The dispatch that maximises direction · p. `room_pu` is [sides, rows], in `OUTWARD`'s order."""
+    def furthest(self, direction: Floats, room: Room) -> Floats:
+        """The dispatch that maximises direction · p."""
         if len(self._rows) * len(direction) > _KEPT_ENTRIES:
             self._drop_slack_rows()
         cost = -direction * self._unit_kw
         self._lp.changeColsCost(len(cost), self._columns, cost / (np.abs(cost).max() or 1))
-        bounds = _MILLI * OUTWARD * room_pu
+        self._lp.changeColsBounds(len(cost), self._columns, *(OUTWARD * room.devices_kw / self._unit_kw))
+        bounds = _MILLI * OUTWARD * room.rows_pu
         count = len(self._rows)
         self._lp.changeRowsBounds(count, np.arange(count, dtype=np.int32), *bounds[:, self._rows])
         power_kw = self._solve()
         for _ in range(self._new_rows):
-            change_pu = self._point.model.change(power_kw, room_pu.shape[1])
-            excess_pu = (OUTWARD * change_pu - room_pu).max(axis=0)
+            change_pu = self._point.model.change(power_kw)
+            excess_pu = (OUTWARD * change_pu - room.rows_pu).max(axis=0)
             row = int(excess_pu.argmax())
-            if (
-                excess_pu[row]
-                <= SLACK_PU + self._slack_share * np.abs(change_pu[: self._point.gauges.voltages]).max()
-            ):
+            if excess_pu[row] <= SLACK_PU + self._slack_share * np.abs(change_pu).max():
                 break
             slopes = _MILLI * self._point.voltage_slopes(np.array([row]))[0] * self._unit_kw
             self._lp.addRow(*bounds[:, row], len(slopes), self._columns, slopes)

@@ -55,7 +55,7 @@ class OperatingPoint:
 
     def voltage_change(self, power_kw: Floats) -> Floats:
         """The linear change in pu: [devices] gives [nodes], and [devices, K] gives [nodes, K]."""
-        return self.model.change(power_kw, self.gauges.voltages)
+        return self.model.change(power_kw)[: self.gauges.voltages]
 
     def voltage_slopes(self, rows: Ints) -> Floats:
         """[rows, devices], in pu per kW injected. The rows are those of `Gauges`: `Feeder.nodes` first."""

@@ -22,7 +22,7 @@ class Likeness:
     def __init__(self, point: OperatingPoint, range_kw: Floats) -> None:
         self._point = point
         probes = np.random.default_rng(0).standard_normal((len(range_kw), _PROBES))
-        self._response = point.model.change(range_kw[:, None] * probes, point.gauges.limited)
+        self._response = point.model.change(range_kw[:, None] * probes)
 
     def phase_directions(self) -> Floats:
         """[3, devices]: the slopes of the three most unlike nodes, in effect the far end of each phase."""
@@ -43,7 +43,7 @@ class Likeness:
         """
         done = np.zeros((2, len(self._response)), dtype=bool)
         for _ in range(most):
-            remaining = np.where(done, 0, urgency()[:, : done.shape[1]])
+            remaining = np.where(done, 0, urgency())
             side, node = divmod(int(remaining.argmax()), remaining.shape[1])
             if remaining[side, node] <= 0:
                 return

@@ -52,18 +52,18 @@ class LinearModel:
 
         self._dense: Floats | None = None
         devices = self._injection.shape[1]
-        if gauges.limited * devices <= _MOST_DENSE_ENTRIES:
-            self._dense = self.change(np.eye(devices), gauges.rows)
+        if gauges.rows * devices <= _MOST_DENSE_ENTRIES:
+            self._dense = self.change(np.eye(devices))
 
-    def change(self, power_kw: Floats, rows: int) -> Floats:
-        """Forward solves: pu in the first so many rows, for a dispatch or for each column of several."""
+    def change(self, power_kw: Floats) -> Floats:
+        """Forward solves: pu in each row, for a dispatch or for each column of several."""
         if self._dense is not None:
-            return self._dense[:rows] @ power_kw
+            return self._dense @ power_kw
         if power_kw.ndim == 1:
-            return self._forward(power_kw)[:rows]
-        change_pu = np.empty((rows, power_kw.shape[1]))
+            return self._forward(power_kw)
+        change_pu = np.empty((self._gauges.rows, power_kw.shape[1]))
         for block in _blocks(power_kw.shape[1]):
-            change_pu[:, block] = self._forward(power_kw[:, block])[:rows]
+            change_pu[:, block] = self._forward(power_kw[:, block])
         return change_pu
 
     def slopes(self, rows: Ints) -> Floats:

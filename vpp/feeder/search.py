@@ -3,13 +3,13 @@
 The error is nearly quadratic in the dispatch, and has either sign because the phases pull on each other. Its
 worst case is searched for among the dispatches that the linear model accepts, and measured in OpenDSS.
 
-A value here is a row's change from idle in pu, measured outward, in an array of [sides, rows]. A row's *room*
-is how far the linear model may move it. Room only shrinks, so what was safe earlier in a search stays safe.
+A value here is a row's change from idle in pu, measured outward, in an array of [sides, rows]. Room only
+shrinks, so what was safe earlier in a search stays safe.
 """
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
@@ -18,9 +18,10 @@ import numpy as np
 from groundwork.arrays import Floats
 from groundwork.errors import SolverError
 from vpp.feeder.ascent import ascend
-from vpp.feeder.extremes import OUTWARD, SLACK_PU, Extremes
+from vpp.feeder.extremes import SLACK_PU, Extremes
 from vpp.feeder.feeder import Feeder, OperatingPoint
 from vpp.feeder.likeness import Likeness
+from vpp.feeder.room import OUTWARD, Room
 
 _TOLERANCE_PU = 5e-4
 """How far past its limit a true voltage may go."""
@@ -34,6 +35,9 @@ _SPENT_PU = 2e-4
 _LEAN = 0.15
 """An error matters only near the limit. It is discounted by this share of the distance that remains."""
 _NEAR_PU = 0.01
+
+_MOST_DEVICE_CUTS = 40
+_PROGRESS = 0.97
 
 Limit = tuple[int, int]
 """A side and a row."""
@@ -50,8 +54,7 @@ class _Effort:
     pinned_steps: int
     slack_share: float
     new_rows: int
-    narrow_cuts: int
-    """After so many, a cut caps every row that a harmful dispatch moves: surer, and dearer in range."""
+    voltage_cuts: int
     cut_share: float
 
 
@@ -65,7 +68,7 @@ _FOR_FEW = _Effort(
     pinned_steps=9,
     slack_share=0,
     new_rows=100,
-    narrow_cuts=60,
+    voltage_cuts=40,
     cut_share=0.85,
 )
 _FOR_MANY = _Effort(
@@ -76,7 +79,7 @@ _FOR_MANY = _Effort(
     pinned_steps=3,
     slack_share=0.15,
     new_rows=3,
-    narrow_cuts=0,
+    voltage_cuts=0,
     cut_share=0.7,
 )
 
@@ -93,37 +96,29 @@ class Search:
     """An adversary that tries to break the limits, and the room that survives it."""
 
     def __init__(
-        self,
-        feeder: Feeder,
-        point: OperatingPoint,
-        range_kw: Floats,
-        necessary_kw: Floats,
-        limit_pu: Floats,
-        room_pu: Floats,
+        self, feeder: Feeder, point: OperatingPoint, necessary_kw: Floats, limit_pu: Floats, room: Room
     ) -> None:
-        """`limit_pu` is how far each row may truly move, and `room_pu` is the room to start from."""
-        min_kw, max_kw = range_kw
-        self._feeder, self._point = feeder, point
-        self._effort = _FOR_FEW if len(min_kw) <= _FEW_DEVICES else _FOR_MANY
-        self._extremes = Extremes(point, min_kw, max_kw, self._effort.slack_share, self._effort.new_rows)
-        self._likeness = Likeness(point, max_kw - min_kw)
+        """`limit_pu` is how far each row may truly move. `room` is where to start, and holds the draw."""
+        self._feeder, self._point, self._room = feeder, point, room
+        self._effort = effort = _FOR_FEW if len(necessary_kw) <= _FEW_DEVICES else _FOR_MANY
+        self._extremes = Extremes(point, room.devices_kw.max(axis=0), effort.slack_share, effort.new_rows)
+        self._likeness = Likeness(point, room.devices_kw.sum(axis=0))
         necessary = self._replay(necessary_kw)
-        self._least_pu = np.maximum(necessary.linear_pu, 0)
+        self._least = Room.taken_by(necessary_kw, necessary.linear_pu[1])
         self._true_pu = np.maximum(limit_pu, necessary.linear_pu + necessary.error_pu).clip(min=0)
-        self._spare_pu = np.maximum(self._true_pu + _TOLERANCE_PU - self._least_pu, SLACK_PU)
-        """The greatest error that a node can absorb with its own margin."""
-        self._room_pu = room_pu
-        self._excused_pu = necessary.error_pu.clip(min=0)
-        """The error at the necessary draw is known exactly, and needs no safety factor."""
+        self._spare_pu = np.maximum(self._true_pu + _TOLERANCE_PU - self._least.rows_pu, SLACK_PU)
+        """The greatest error that a row can absorb with its own margin."""
+        self._known_pu = necessary.error_pu.clip(min=0)
+        """The error at the necessary draw is exact, and needs no safety factor."""
         self._trials: list[_Trial] = []
-        self._cuts = 0
+        self._cuts = self._device_cuts = 0
         self._unsafe: Limit | None = None
 
-    def safe_room(self) -> Floats:
+    def safe_room(self) -> Room:
         phases = self._likeness.phase_directions()
         corners = [np.array(signs) @ phases for signs in product((1, -1), repeat=len(phases))]
         for direction in (self._point.export_per_kw, -self._point.export_per_kw, *corners):
-            self._try(self._extremes.furthest(direction, self._room_pu))
+            self._try(self._extremes.furthest(direction, self._room))
         seeds = [trial.power_kw for trial in self._trials]
         for limit in self._likeness.representatives(self._nearness, self._effort.limits):
             for start in self._starts(limit):
@@ -132,23 +127,23 @@ class Search:
             self._attack_pinned(limit, seeds)
         if self._unsafe is not None:
             logging.getLogger(__name__).warning(
-                "node %s is at or near a voltage limit before the fleet moves, and the margins could not be "
-                "confirmed to hold it there. A lighter load or wider limits would leave more room.",
-                self._unsafe[1],
+                f"{self._point.gauges.name(self._unsafe[1])} is at a limit with the fleet drawing only what "
+                "it must, and no margin was found that holds it there. Try a lighter load or wider limits."
             )
-        return np.maximum(self._room_for(self._errors()), self._least_pu)
+        self._allow_for(self._errors())
+        return self._room
 
     def _errors(self) -> Floats:
         return np.array([trial.error_pu for trial in self._trials])
 
-    def _room_for(self, errors_pu: Floats) -> Floats:
+    def _allow_for(self, errors_pu: Floats) -> None:
         margin_pu = _SAFETY * errors_pu.max(axis=0) + _SPREAD_SHARE * np.abs(errors_pu).max(axis=0)
-        return np.minimum(self._true_pu + _SPENT_PU - margin_pu, self._room_pu)
+        self._room = self._room.capped(self._true_pu + _SPENT_PU - margin_pu).widened(self._least)
 
     def _nearness(self) -> Floats:
         """Positive for the limits that the fleet may be able to reach."""
         reach_pu = np.max([trial.linear_pu for trial in self._trials], axis=0)
-        return reach_pu + np.abs(self._errors()).max(axis=0) / 2 + _NEAR_PU - self._room_pu
+        return reach_pu + np.abs(self._errors()).max(axis=0) / 2 + _NEAR_PU - self._room.rows_pu
 
     def _pinning(self) -> Floats:
         """Positive for the limits that lie too near the idle voltage to take a generous margin."""
@@ -180,56 +175,69 @@ class Search:
         def gradient(power_kw: Floats) -> Floats:
             return OUTWARD[side] * (self._point.model.slopes_at(node, power_kw) - discounted)
 
-        furthest = partial(self._extremes.furthest, room_pu=self._room_pu)
+        furthest = partial(self._extremes.furthest, room=self._room)
         return ascend(gradient, furthest, start_kw, steps=steps, least_gain=_TOLERANCE_PU / 10)
 
     def _try(self, power_kw: Floats) -> None:
         """Measure a dispatch, and shrink the room to allow for its error.
 
-        A node whose margin would pass its idle voltage cannot protect itself. Then the other nodes' room is
-        cut until the worst dispatch that remains is mild enough.
+        A row whose margin would pass its idle value cannot protect itself. Then other room is cut until the
+        worst dispatch that remains is mild enough.
         """
+        before = np.inf
         while True:
             try:
                 trial = self._replay(power_kw)
             except SolverError:
-                if not self._cut(OUTWARD * self._change_pu(power_kw), 0.7):
+                if not self._cut_devices(power_kw, 0.7):
                     raise
-                power_kw = self._extremes.furthest(power_kw, self._room_pu)
+                power_kw = self._extremes.furthest(power_kw, self._room)
                 continue
-            inside_pu = np.maximum(self._least_pu - trial.linear_pu, 0)
-            unsure_pu = (_SAFETY - 1) * (trial.error_pu - self._excused_pu).clip(min=0)
+            inside_pu = (self._least.rows_pu - trial.linear_pu).clip(min=0)
+            unsure_pu = (_SAFETY - 1) * (trial.error_pu - self._known_pu).clip(min=0)
             overrun = (trial.error_pu + unsure_pu - _LEAN * inside_pu) / self._spare_pu
-            side, node = divmod(int(overrun.argmax()), overrun.shape[1])
-            if overrun[side, node] <= 1 or self._unsafe is not None:
+            side, row = divmod(int(overrun.argmax()), overrun.shape[1])
+            if (worst := overrun[side, row]) <= 1 or self._unsafe is not None:
                 break
             # The error goes as the square of the swing.
-            if not self._cut(
-                trial.linear_pu, max(self._effort.cut_share / np.sqrt(overrun[side, node]), 0.4)
+            share = max(self._effort.cut_share / np.sqrt(worst), 0.4)
+            # Devices can drive current without moving any voltage, and then only their own room helps.
+            helped = worst < _PROGRESS * before
+            if not (
+                (helped and self._cut_voltages(trial.linear_pu, share)) or self._cut_devices(power_kw, share)
             ):
-                self._unsafe = side, node
+                self._unsafe = side, row
                 break
-            power_kw = self._climb((side, node), power_kw, self._effort.pinned_steps)
+            power_kw, before = self._climb((side, row), power_kw, self._effort.pinned_steps), worst
         self._trials.append(trial)
-        self._room_pu = np.maximum(self._room_for(trial.error_pu[None]), self._least_pu)
+        self._allow_for(trial.error_pu[None])
 
-    def _cut(self, linear_pu: Floats, share: float) -> bool:
+    def _cut_voltages(self, linear_pu: Floats, share: float) -> bool:
         """Exclude a dispatch by capping its largest swings at a share. False if that cannot be done."""
-        swing_pu = np.minimum(linear_pu, self._room_pu) - self._least_pu
-        swing_pu[:, self._point.gauges.voltages : self._point.gauges.limited] = 0
-        if swing_pu.max() < SLACK_PU:
+        swing_pu = np.minimum(linear_pu, self._room.rows_pu) - self._least.rows_pu
+        swing_pu[:, self._point.gauges.voltages :] = 0
+        if swing_pu.max() < SLACK_PU or self._cuts >= self._effort.voltage_cuts:
             return False
         self._cuts += 1
         cap_pu = share * swing_pu.max()
-        capped = swing_pu > (0 if self._cuts > self._effort.narrow_cuts else cap_pu)
-        self._room_pu = np.minimum(self._room_pu, np.where(capped, self._least_pu + cap_pu, np.inf))
+        self._room = self._room.capped(np.where(swing_pu > cap_pu, self._least.rows_pu + cap_pu, np.inf))
         return True
 
-    def _change_pu(self, power_kw: Floats) -> Floats:
-        return self._point.model.change(power_kw, self._point.gauges.rows)
+    def _cut_devices(self, power_kw: Floats, share: float) -> bool:
+        """Exclude a dispatch by taking room from each device, on the side where it is."""
+        spare_kw = self._room.devices_kw - self._least.devices_kw
+        kept_kw = self._least.devices_kw + share * spare_kw
+        if not (beyond := OUTWARD * power_kw > kept_kw).any():
+            beyond = spare_kw > 0
+        if self._device_cuts == _MOST_DEVICE_CUTS or not beyond.any():
+            return False
+        self._cuts += 1
+        self._device_cuts += 1
+        self._room = replace(self._room, devices_kw=np.where(beyond, kept_kw, self._room.devices_kw))
+        return True
 
     def _replay(self, power_kw: Floats) -> _Trial:
         flow = self._feeder.replay(self._point, power_kw, tolerance_pu=_TOLERANCE_PU / 50)
-        change_pu = self._change_pu(power_kw)
+        change_pu = self._point.model.change(power_kw)
         error_pu = flow.rows_pu - self._point.idle.rows_pu - change_pu
         return _Trial(power_kw, OUTWARD * change_pu, OUTWARD * error_pu)

@@ -22,6 +22,8 @@ _FOLLOWERS = ("load", "generator", "pvsystem")
 @dataclass(frozen=True)
 class _Shape:
     name: str
+    is_load_kw: bool
+    """It states a load's power and no multiplier, so OpenDSS does not scale it."""
     ends_h: Floats
     """Each point holds from the end of the one before, as in OpenDSS, whose first point is at hour 1."""
     totals: tuple[Floats, ...]
@@ -41,14 +43,14 @@ class Shapes:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._only_daily: list[tuple[str, str]] = []
-        names = set()
+        kinds: dict[str, str] = {}
         for kind in _FOLLOWERS:
             for element in engine.each(kind):
                 yearly, daily = (element.Properties(key).Val for key in ("yearly", "daily"))
-                names.add((yearly or daily).lower())
+                kinds.setdefault((yearly or daily).lower(), kind)
                 if daily and not yearly:
                     self._only_daily.append((element.Name, daily))
-        self._shapes = [shape for name in sorted(names - {""}) if (shape := self._read(name))]
+        self._shapes = [shape for name in kinds if name and (shape := self._read(name, kinds[name]))]
 
     def __len__(self) -> int:
         return len(self._shapes)
@@ -66,15 +68,16 @@ class Shapes:
         """Make the elements follow their shapes from now on."""
         self._engine.circuit.Solution.Mode = SolveModes.Yearly
 
-    def hold(self, levels: Levels) -> None:
+    def hold(self, levels: Levels, load_scale: float) -> None:
         """Replace each shape by its level."""
         for shape, level in zip(self._shapes, levels, strict=True):
+            scale = load_scale if shape.is_load_kw else 1
             points = " ".join(
-                f"{key}=[{value}]" for key, value in zip(("mult", "qmult"), level, strict=False)
+                f"{key}=[{scale * value}]" for key, value in zip(("mult", "qmult"), level, strict=False)
             )
             self._engine.run(f'edit "loadshape.{shape.name}" npts=1 interval=1 {points}')
 
-    def _read(self, name: str) -> _Shape | None:
+    def _read(self, name: str, kind: str) -> _Shape | None:
         shape = self._engine.circuit.LoadShapes
         shape.Name = name
         if not shape.Npts:
@@ -86,4 +89,4 @@ class Shapes:
         if len(shape.Qmult) == shape.Npts and (shape.Npts > 1 or shape.Qmult.any()):
             multipliers.append(shape.Qmult)
         totals = tuple(np.append(0.0, np.cumsum(values * np.diff(ends_h))) for values in multipliers)
-        return _Shape(name, ends_h, totals)
+        return _Shape(name, kind == "load" and shape.UseActual, ends_h, totals)

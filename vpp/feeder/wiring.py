@@ -117,6 +117,7 @@ def _base_volts(engine: Engine, buses: np.ndarray, rated_volts: Floats, volts: F
             f"{engine.file}: bus '{buses[node]}' has a base of {stated_volts[node]:.5g} V to neutral, but is "
             f"fed at {rated_volts[node]:.5g} V. Wherever they differ so, the winding's rating is the base."
         )
+    engine.set_bases(dict(zip(buses[replaced], rated_volts[replaced].tolist(), strict=True)))
     base_volts = np.where(replaced, rated_volts, stated_volts)
     if (unknown := (base_volts == 0) & (volts > 1)).any():
         raise InputError(

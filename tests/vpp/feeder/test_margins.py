@@ -5,22 +5,25 @@ from scipy.optimize import linprog
 
 from tests.shared_data import shared_file
 from tests.vpp.feeder.reference import FLEET, MODELS, RATING_KW, VILLAGE, Reference
-from vpp.feeder import Connection, Feeder, margins, voltage_margins
+from vpp.feeder import Connection, Feeder, Margins, search
 from vpp.feeder.ascent import ascend
 
 LIMITS_PU = (0.95, 1.05)
 TOLERANCE_PU = 0.0005
 
 
+def safe_room(feeder, point, min_kw, max_kw, limits_pu=LIMITS_PU, margin_pu=None, necessary_kw=0):
+    margins = Margins(feeder, point, np.array([min_kw, max_kw], dtype=float), limits_pu, margin_pu)
+    return margins.room(necessary_kw + np.zeros(len(min_kw)))
+
+
 class Accepted:
     """The dispatches that the linear model accepts, as a plain linear program with every row."""
 
-    def __init__(self, point, min_kw, max_kw, below=0, above=0, limits_pu=LIMITS_PU):
-        self.slopes = point.voltage_slopes(np.arange(len(point.voltage_pu)))
-        down = np.maximum(point.voltage_pu - limits_pu[0] - below, 0)
-        up = np.maximum(limits_pu[1] - above - point.voltage_pu, 0)
-        self.rows = 1000 * np.vstack([-self.slopes, self.slopes]), 1000 * np.concatenate([down, up])
-        self.bounds = np.column_stack([min_kw, max_kw])
+    def __init__(self, point, room):
+        self.slopes = point.voltage_slopes(np.arange(room.rows_pu.shape[1]))
+        self.rows = 1000 * np.vstack([-self.slopes, self.slopes]), 1000 * room.rows_pu.ravel()
+        self.bounds = room.devices_kw.T * [-1, 1]
 
     def furthest(self, direction):
         return linprog(-direction / np.abs(direction).max(), *self.rows, bounds=self.bounds).x
@@ -42,21 +45,20 @@ def test_two_buses_by_hand():
     # Unloaded, the linear model is v = 1 + p / 1000, and truly v (1 - v) = -p / 1000. So 0.9 pu is reached at
     # -90 kW, where the model says 0.91, and 0.8995 at a model's 0.9096. Above, the model is the cautious one.
     feeder = Feeder(MODELS / "two_bus.dss", [Connection("shed", "end", False, 0)])
-    below, above = voltage_margins(feeder, feeder.settle(0), np.array([-150.0]), np.array([0.0]), (0.9, 1.1))
-    assert 0.0096 <= below[0] <= 0.02
-    assert above[0] <= 0.002
+    down_pu, up_pu = safe_room(feeder, feeder.settle(0), [-150], [0], (0.9, 1.1)).rows_pu[:, 0]
+    assert 0.0096 <= 0.1 - down_pu <= 0.02
+    assert 0 <= 0.1 - up_pu <= 0.002
 
 
 @pytest.mark.parametrize("few_devices", [0, 100], ids=["many", "few"])
 @pytest.mark.parametrize(("load_scale", "least_share"), [(0.3, -1), (0.7, -1), (1, -1), (0.3, 0)])
 def test_no_accepted_dispatch_breaks_a_limit(monkeypatch, load_scale, least_share, few_devices):
-    monkeypatch.setattr(margins, "_FEW_DEVICES", few_devices)
+    monkeypatch.setattr(search, "_FEW_DEVICES", few_devices)
     feeder = Feeder(VILLAGE, FLEET)
     point, reference = feeder.settle(load_scale), Reference(load_scale, feeder.nodes)
-    box = least_share * RATING_KW, RATING_KW
-    below, above = voltage_margins(feeder, point, *box, LIMITS_PU)
-    assert min(below.min(), above.min()) >= 0
-    voltages_pu = [reference.solve(kw)[0] for kw in Accepted(point, *box, below, above).extremes(30)]
+    room = safe_room(feeder, point, least_share * RATING_KW, RATING_KW)
+    assert room.rows_pu.min() >= 0
+    voltages_pu = [reference.solve(kw)[0] for kw in Accepted(point, room).extremes(30)]
     assert worst_violation(point, voltages_pu) <= TOLERANCE_PU
 
 
@@ -66,39 +68,84 @@ def test_other_nodes_protect_one_that_idles_at_its_limit(outside_pu, caplog):
     point = feeder.settle(0.3)
     limits_pu = (point.voltage_pu.min() + outside_pu, 1.05)
 
-    def violation(*margins_pu):
-        dispatches = Accepted(point, -RATING_KW, RATING_KW, *margins_pu, limits_pu).extremes(30)
+    def violation(margin_pu):
+        dispatches = Accepted(
+            point, safe_room(feeder, point, -RATING_KW, RATING_KW, limits_pu, margin_pu)
+        ).extremes(30)
         return worst_violation(point, [feeder.replay(point, kw).voltage_pu for kw in dispatches], limits_pu)
 
-    assert violation(0, 0) > TOLERANCE_PU
-    assert violation(*voltage_margins(feeder, point, -RATING_KW, RATING_KW, limits_pu)) <= TOLERANCE_PU
+    assert violation(0) > TOLERANCE_PU
+    assert violation(None) <= TOLERANCE_PU
     assert not caplog.records
 
 
-def test_a_margin_that_cannot_be_found_is_reported(caplog):
-    # Two devices trade real for reactive power. The model sees no change, but losses lower the voltage.
+def test_devices_that_move_no_linear_voltage_are_held_back(caplog):
+    # Two devices trade q kvar. The model sees nothing, but v² + (q / 1000 v)² = 1, so 0.9995 is 31.6 kvar.
     pair = [Connection("a", "end", False, 1), Connection("b", "end", False, -1)]
     feeder = Feeder(MODELS / "two_bus.dss", pair)
-    voltage_margins(feeder, feeder.settle(0), np.full(2, -40.0), np.full(2, 40.0), (1, 1.05))
-    assert "end.1" in caplog.text
+    room = safe_room(feeder, feeder.settle(0), [-40, -40], [40, 40], (1, 1.05))
+    most_kvar = 2 * np.abs(
+        [Accepted(feeder.settle(0), room).furthest(np.array(d)) for d in ([1, -1], [-1, 1])]
+    ).min(1)
+    assert (most_kvar > 10).all() and (most_kvar <= 31.6).all()
+    assert not caplog.records
+
+
+@pytest.mark.parametrize("few_devices", [0, 100], ids=["many", "few"])
+def test_a_necessary_draw_past_the_limit_is_the_limit(monkeypatch, few_devices, caplog):
+    monkeypatch.setattr(search, "_FEW_DEVICES", few_devices)
+    feeder = Feeder(VILLAGE, FLEET)
+    point, reference, necessary_kw = feeder.settle(1), Reference(1, feeder.nodes), -0.2 * RATING_KW
+    lower_pu = np.minimum(0.98, np.minimum(point.voltage_pu, reference.solve(necessary_kw)[0]))
+    assert lower_pu.min() < 0.97
+    room = safe_room(feeder, point, -RATING_KW, RATING_KW, (0.98, 1.05), necessary_kw=necessary_kw)
+    assert (-point.voltage_change(necessary_kw) <= room.rows_pu[0]).all()
+    assert (-necessary_kw <= room.devices_kw[0]).all()
+    voltages_pu = [reference.solve(kw)[0] for kw in Accepted(point, room).extremes(30)]
+    assert (lower_pu - voltages_pu).max() <= TOLERANCE_PU
+    assert not caplog.records
+
+
+def test_a_rating_holds_in_both_directions(tmp_path):
+    (tmp_path / "rated.dss").write_text((MODELS / "two_bus.dss").read_text() + "Line.only.normamps=50")
+    feeder = Feeder(tmp_path / "rated.dss", [Connection("shed", "end", False, 0)], rated=True)
+
+    def extreme_amps(load_scale):
+        # Through 1 ohm from 1 kV, the current is 1000 (1 - v) amperes.
+        point = feeder.settle(load_scale)
+        accepted = Accepted(point, safe_room(feeder, point, [-100], [250], (0.5, 1.5)))
+        flows = [feeder.replay(point, accepted.furthest(np.array([sign]))) for sign in (-1.0, 1.0)]
+        amps = [1000 * (1 - flow.voltage_pu[0]) for flow in flows]
+        assert [50 * flow.loading[0] for flow in flows] == pytest.approx(np.abs(amps), rel=1e-6)
+        return amps
+
+    drawing, injecting = extreme_amps(0)
+    assert 45 < drawing <= 50 and -50 <= injecting < -40
+    # At full load the line idles at 100 A. The fleet may relieve it, and not add to it.
+    drawing, injecting = extreme_amps(1)
+    assert drawing == pytest.approx(100) and abs(injecting) < 50
 
 
 def test_a_fleet_that_could_collapse_the_feeder_is_held_back():
     # The model accepts -500 kW, twice what the line carries. 0.5 pu is truly reached at -250 kW.
     feeder = Feeder(MODELS / "two_bus.dss", [Connection("shed", "end", False, 0)])
-    below, _ = voltage_margins(feeder, feeder.settle(0), np.array([-900.0]), np.zeros(1), (0.5, 1.1))
-    assert 0.25 <= below[0] < 0.5
+    point = feeder.settle(0)
+    accepted = Accepted(point, safe_room(feeder, point, [-900], [0], (0.5, 1.1)))
+    assert -250 <= accepted.furthest(-np.ones(1))[0] < 0
 
 
 def test_a_fleet_that_cannot_move_needs_no_margin():
     feeder = Feeder(VILLAGE, FLEET)
-    assert not np.any(voltage_margins(feeder, feeder.settle(1), 0 * RATING_KW, 0 * RATING_KW, LIMITS_PU))
+    point = feeder.settle(1)
+    room = safe_room(feeder, point, 0 * RATING_KW, 0 * RATING_KW, (0.9, 1.1))
+    assert room.rows_pu == pytest.approx(np.array([point.voltage_pu - 0.9, 1.1 - point.voltage_pu]))
 
 
 def test_margins_depend_on_their_arguments_alone():
     def found(feeder, load_scale):
         point = feeder.settle(load_scale)
-        return np.array(voltage_margins(feeder, point, -RATING_KW, RATING_KW, LIMITS_PU)).tobytes()
+        room = safe_room(feeder, point, -RATING_KW, RATING_KW)
+        return room.rows_pu.tobytes(), room.devices_kw.tobytes()
 
     used = Feeder(VILLAGE, FLEET)
     found(used, 1)
@@ -125,8 +172,8 @@ def test_ieee123_is_safe_and_keeps_its_range():
     max_kw[[d["kind"] == "hvac" for d in devices]] = 0
     feeder = Feeder(shared_file("data/feeders/ieee123/IEEE123Master.dss"), fleet)
     point = feeder.settle(0.5)
-    plain = Accepted(point, min_kw, max_kw)
-    safe = Accepted(point, min_kw, max_kw, *voltage_margins(feeder, point, min_kw, max_kw, LIMITS_PU))
+    plain = Accepted(point, safe_room(feeder, point, min_kw, max_kw, margin_pu=0))
+    safe = Accepted(point, safe_room(feeder, point, min_kw, max_kw))
 
     def range_kw(accepted):
         row = point.export_per_kw
