@@ -10,6 +10,7 @@ from vpp.comfort import reachable
 from vpp.feasible import FeasibleSet
 from vpp.fleet import Fleet
 from vpp.inner import InnerProgram
+from vpp.network import held_back
 from vpp.reach import follow, necessary_kw, tighten
 from vpp.solvers.highs import Highs
 from vpp.uncertainty.band import Corrections
@@ -103,7 +104,9 @@ class Course:
         fleet = reachable(rest.fleet)
         forced_kw = necessary_kw(fleet)
         network = tuple(limits.admitting(kw) for limits, kw in zip(rest.network, forced_kw.T, strict=False))
-        rest = replace(rest, fleet=tighten(fleet), necessary_kw=forced_kw, network=network)
+        rest = replace(
+            rest, fleet=tighten(held_back(fleet, network)), necessary_kw=forced_kw, network=network
+        )
         steps, free = np.arange(rest.steps), rest.fleet.max_kw > rest.fleet.min_kw
         spent_kwh = (fleet.states_kwh(np.zeros_like(wanted_kw))[:, -1] - self._end_kwh) * fleet.stateful
         down_kwh, up_kwh = self.end_error_kwh

@@ -48,12 +48,9 @@ class Grid:
 
     def limits(
         self, day: Day, points: Sequence[OperatingPoint], fleet: Fleet, necessary_kw: Floats
-    ) -> tuple[tuple[VoltageLimits, ...], Floats]:
-        """Each step's limits, and the [least and most, device, step] power that the feeder can take.
-
-        They admit an idle fleet, and one that draws `necessary_kw`.
-        """
-        limits, ranges_kw = [], []
+    ) -> tuple[VoltageLimits, ...]:
+        """Each step's limits. They admit an idle fleet, and one that draws `necessary_kw`."""
+        limits = []
         for step, point in enumerate(points):
             forced_kw = necessary_kw[:, step]
             self._warn_if_outside(day, step, point, forced_kw)
@@ -62,9 +59,10 @@ class Grid:
             alike = [other is point for other in points]
             range_kw = np.array([fleet.min_kw[:, alike].min(1), fleet.max_kw[:, alike].max(1)])
             room = self._margins(point, range_kw.tobytes()).room(forced_kw)
-            limits.append(VoltageLimits(point, *OUTWARD * room.rows_pu))
-            ranges_kw.append(OUTWARD * room.devices_kw)
-        return tuple(limits), np.stack(ranges_kw, axis=2)
+            # A device that the search left alone may also have more sun than was forecast.
+            allowed_kw = np.where(room.devices_kw < OUTWARD * range_kw, room.devices_kw, np.inf)
+            limits.append(VoltageLimits(point, *OUTWARD * room.rows_pu, OUTWARD * allowed_kw))
+        return tuple(limits)
 
     def _new_margins(self, point: OperatingPoint, range_kw: bytes) -> Margins:
         band_pu, margin_pu = self.settings.voltage_pu, self.settings.margin_pu

@@ -16,6 +16,7 @@ from vpp.feasible import FeasibleSet
 from vpp.feeder import OperatingPoint
 from vpp.fleet import Fleet
 from vpp.grid import Grid
+from vpp.network import held_back
 from vpp.reach import UnreachableError, necessary_kw, tighten
 from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
 from vpp.tariff import Rates
@@ -108,13 +109,14 @@ class Site:
         if not self._warned_of_comfort:
             self._warned_of_comfort = warn_if_widened(day, today.fleet, fleet)
         fleet = reachable(fleet)
-        tight, forced_kw = tighten(fleet), necessary_kw(fleet)
+        forced_kw = necessary_kw(fleet)
         if self.grid is None:
-            return FeasibleSet(tight, today.rates, forced_kw, np.ones_like(forced_kw), np.zeros(len(day)))
-        network, allowed_kw = self.grid.limits(day, today.points, today.fleet, forced_kw)
-        min_kw, max_kw = np.clip([fleet.min_kw, fleet.max_kw], *allowed_kw)
+            return FeasibleSet(
+                tighten(fleet), today.rates, forced_kw, np.ones_like(forced_kw), np.zeros(len(day))
+            )
+        network = self.grid.limits(day, today.points, today.fleet, forced_kw)
         return FeasibleSet(
-            tighten(replace(fleet, min_kw=min_kw, max_kw=max_kw)),
+            tighten(held_back(fleet, network)),
             today.rates,
             forced_kw,
             export_per_kw=np.column_stack([point.export_per_kw for point in today.points]),

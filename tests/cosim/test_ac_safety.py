@@ -47,6 +47,16 @@ def test_measured_margins_hold_the_limit(run, policy):
     assert 0.8995 <= min(lowest_pu) < 0.915
 
 
+def test_a_run_keeps_to_the_room_that_was_taken_from_devices(run):
+    # The feeder idles at its limit, so all that one battery draws the other must inject. Their reactive
+    # power adds up, which lowers the voltage although the linear model cannot see it.
+    shed = battery("shed", bus="end", kw=150, kwh=1000, power_factor=0.7, sell_usd_per_mwh=900)
+    barn = battery("barn", bus="end", kw=150, kwh=1000, power_factor=-0.7)
+    fleet = "--set", f"devices={json.dumps([shed, barn])}"
+    assert min(run("", *fleet, voltage_pu=[1, 1.1], margin_pu=0)[2]) < 0.99
+    assert min(run("", *fleet, voltage_pu=[1, 1.1])[2]) >= 0.9995
+
+
 def test_a_rating_is_enforced_on_request(run):
     outcome, _, lowest_pu = run("Line.only.normamps=50", thermal_limits=True)
     assert outcome.status == 0

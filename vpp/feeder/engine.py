@@ -72,6 +72,8 @@ class Engine:
                     raise InputError(f"{command.where}: {_reason(error)}") from error
         if self._dss.NumCircuits == 0:
             raise InputError(f"{self.file} defines no circuit. Give the model's master file.")
+        # Any command clears the flag that a failed solution leaves.
+        self.run(f"set MaxIterations={MAX_ITERATIONS} MaxControlIter={_MAX_CONTROL_ITERATIONS}")
         present = {name.lower() for name in self.circuit.AllElementNames} if self._without else set()
         for name in present.intersection(self._without):
             self.run(f'edit "{name}" enabled=no')
@@ -98,7 +100,6 @@ class Engine:
     def solve(self, what: str) -> None:
         """A snapshot by OpenDSS's own solver, with controls. `what` names it in an error."""
         solution = self.circuit.Solution
-        solution.MaxIterations, solution.MaxControlIterations = MAX_ITERATIONS, _MAX_CONTROL_ITERATIONS
         failure = f"{self.file}: {what} did not converge"
         try:
             solution.SolveSnap()

@@ -14,7 +14,7 @@ from groundwork.days import STEP_HOURS
 from vpp.deliverable import narrowed
 from vpp.feasible import FeasibleSet
 from vpp.fleet import Fleet
-from vpp.network import VoltageLimits
+from vpp.network import VoltageLimits, held_back
 from vpp.reach import keeps_limits, repeatable, tighten
 from vpp.uncertainty.outturn import Spread
 
@@ -77,7 +77,9 @@ def inner_set(
     feasible: FeasibleSet, fleet: Fleet, spread: Spread, start_error_kwh: Floats
 ) -> tuple[FeasibleSet, Corrections] | None:
     """The plans that, with the corrections, keep every limit under every outcome; None if none is found."""
-    sure = _with_power(fleet, spread.min_kw[1], spread.max_kw[0], feasible.members)
+    sure = held_back(
+        _with_power(fleet, spread.min_kw[1], spread.max_kw[0], feasible.members), feasible.network
+    )
     disturbances_kwh = _disturbances_kwh(fleet, spread)
     cancelled = _least_cancelling(sure, disturbances_kwh, start_error_kwh)
     own_kw = cancelled[..., None] * disturbances_kwh / STEP_HOURS

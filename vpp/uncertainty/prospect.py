@@ -8,6 +8,7 @@ from groundwork.arrays import Flags, Floats
 from groundwork.days import Day
 from vpp.deliverable import narrowed
 from vpp.feasible import FeasibleSet
+from vpp.network import held_back
 from vpp.own_control import without
 from vpp.reach import repeatable
 from vpp.site import Site
@@ -46,4 +47,5 @@ def prospect(site: Site, day: Day, opening: Opening, gone: Flags, spread: Spread
     covered = outer_set(forecast, fleet, spread, opening.error_kwh) if spread else forecast
     if spread and (guarded := inner_set(forecast, fleet, spread, opening.error_kwh)):
         return Prospect(forecast, covered, *guarded)
-    return Prospect(forecast, covered, narrowed(forecast, repeatable(fleet)) or forecast, None)
+    lasting = repeatable(held_back(fleet, forecast.network))
+    return Prospect(forecast, covered, narrowed(forecast, lasting) or forecast, None)
