@@ -16,7 +16,6 @@ from groundwork.arrays import Floats
 from groundwork.matpower import read_case
 
 LOAD_SHAPE = 0.8 - 0.2 * np.cos(2 * np.pi * (np.arange(24) - 4.5) / 24)
-_REPEATS = 3
 _COST_SHARE, _PRICE_USD_PER_MWH = 1e-6, 0.005
 """How closely the two must agree."""
 
@@ -42,10 +41,11 @@ def clear_here(path: Path) -> Answer:
 
 
 def clear_in_pypsa(path: Path) -> Answer:
-    """The same from the case's tables, by PyPSA's fastest route: components in bulk, and no LP file."""
+    """The same from the case's tables, with components added in bulk and no LP file written."""
     import pypsa
 
     logging.disable(logging.WARNING)
+    pypsa.options.api.legacy_string_dtype = False
     case = read_case(path)
     bus, gen, branch, cost = (case.tables[name] for name in ("bus", "gen", "branch", "gencost"))
     if (cost["MODEL"] != 2).any() or (cost["NCOST"] != 3).any() or branch["SHIFT"].any():
@@ -85,15 +85,12 @@ def clear_in_pypsa(path: Path) -> Answer:
     return Answer(network.objective + idle_usd * len(LOAD_SHAPE), prices)
 
 
-def _fastest(clear: Callable[[Path], Answer], library: str, path: Path) -> tuple[float, Answer]:
-    """The least CPU time of a few runs, without imports."""
+def _once(clear: Callable[[Path], Answer], library: str, path: Path) -> tuple[float, Answer]:
+    """The CPU time without imports, and the answer."""
     importlib.import_module(library)
-    seconds = []
-    for _ in range(_REPEATS):
-        started = time.process_time()
-        answer = clear(path)
-        seconds.append(time.process_time() - started)
-    return min(seconds), answer
+    started = time.process_time()
+    answer = clear(path)
+    return time.process_time() - started, answer
 
 
 def main() -> None:
@@ -108,7 +105,7 @@ def main() -> None:
         ("PyPSA", clear_in_pypsa, "pypsa"),
         ("vpp-cosim", clear_here, "market.alone"),
     ):
-        run = measure(_fastest, clear, library, path)
+        run = measure(_once, clear, library, path)
         seconds, answer = run.result
         print(f"{label:<12}{answer.cost_usd:>16,.2f}{seconds:>14.2f}{run.peak_mib:>10.0f}", flush=True)
         sides.append((answer, seconds, run.peak_mib))

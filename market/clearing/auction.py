@@ -8,16 +8,21 @@ from market.clearing.highs import InfeasibleError
 from market.clearing.model import Auction, Model, build_model
 from market.clearing.optimum import EXACT_USD, Choice, choose_integers, optimise
 from market.clearing.outcome import Outcome, read_outcome
+from market.clearing.parts import join, split
 
 
 def run_auction(auction: Auction, commitment: Floats | None = None) -> Outcome:
     """The outcome of least as-bid cost, if need be with the `commitment` of an earlier outcome held."""
+    return join(auction, [_clear(part, commitment) for part in split(auction)])
+
+
+def _clear(auction: Auction, commitment: Floats | None) -> Outcome:
     model = build_model(auction)
     program, on, gap_usd = model.program, model.commitment, 0.0
     if commitment is None and program.integer[on].any():
         choice = _commit(auction, model)
         commitment, gap_usd = choice.values[on], choice.gap_usd
-    if commitment is not None:
+    if commitment is not None and on.size:
         program = program.fixing(on, commitment)
     if len(integers := np.flatnonzero(program.integer)):
         # A fleet's whole day is worth less than the gap of a large system, so its integers get none.

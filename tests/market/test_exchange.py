@@ -2,41 +2,21 @@
 
 from datetime import date, timedelta
 from itertools import permutations
-from zoneinfo import ZoneInfo
 
 import highspy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from groundwork.days import Calendar
 from groundwork.errors import InputError, SolverError
-from market.exchange import open_exchange
-from market.offers import Offer
-from market.settings import MarketSettings
+from tests.market.markets import CALENDAR, DAY, exchange_of, offer, price_file
 
-CALENDAR = Calendar(ZoneInfo("America/New_York"))
-DAY = CALENDAR.day(date(2025, 7, 15))
 STACK = [(10, 20), (5, 50), (5, 90)]
 
 
 def system(load_mw, stack=STACK, **rules):
     generators = [{"name": f"g{n}", "mw": mw, "usd_per_mwh": cost} for n, (mw, cost) in enumerate(stack)]
-    given = {"system": {"generators": generators, "load_mw": load_mw}, "rules": rules}
-    return open_exchange(MarketSettings.model_validate(given), CALENDAR, [DAY])
-
-
-def price_file(folder, prices, first=DAY, days=(DAY,), **keys):
-    """An exchange on consecutive hourly prices from the start of `first`. None leaves a gap."""
-    starts = (first.starts[0] + timedelta(hours=n) for n in range(len(prices)))
-    rows = [f"{start.isoformat()},{price}" for start, price in zip(starts, prices, strict=True)]
-    path = folder / "prices.csv"
-    path.write_text("\n".join(["time,price", *rows]).replace("None", ""))
-    return open_exchange(MarketSettings.model_validate({"prices": {"file": path, **keys}}), CALENDAR, days)
-
-
-def offer(min_kw, max_kw, price, seller="fleet", day=DAY):
-    return Offer(seller, day.spread(min_kw), day.spread(max_kw), day.spread(price), 0.0)
+    return exchange_of(system={"generators": generators, "load_mw": load_mw}, rules=rules)
 
 
 @pytest.mark.parametrize(
@@ -176,9 +156,7 @@ def test_times_without_an_offset_are_in_the_given_zone_or_else_the_scenarios(tmp
     path.write_text(
         "time,price\n" + "".join(f"2025-07-{15 + n // 24} {n % 24:02}:00,{n}\n" for n in range(48))
     )
-    exchange = open_exchange(
-        MarketSettings.model_validate({"prices": {"file": path, **keys}}), CALENDAR, [DAY]
-    )
+    exchange = exchange_of(prices={"file": path, **keys})
     assert exchange.clear(DAY, []).price_usd_per_mwh[0] == first_price
 
 

@@ -34,6 +34,12 @@ def test_settings_survive_being_written_out(rules, closure):
         ({"system": SYSTEM, "rules": {"shortage_usd_per_mwh": 25}}, "'gas' has usd_per_mwh 30"),
         ({"system": {**SYSTEM, "generators": [PLANT, PLANT]}}, "2 generators are named 'gas'"),
         ({"system": {**SYSTEM, "load_mw": -1}}, "greater than or equal to 0"),
+        ({"system": {"generators": [PLANT]}}, "give 'file'"),
+        ({"system": {**SYSTEM, "file": __file__}}, "leave out 'load_mw'"),
+        ({"system": {**SYSTEM, "generators": [{**PLANT, "min_mw": 11}]}}, "must not be above mw"),
+        ({"system": {**SYSTEM, "generators": [{**PLANT, "min_mw": 5, "initial_mw": 2}]}}, "must be 0, or"),
+        ({"system": {**SYSTEM, "generators": [{**PLANT, "min_up_hours": 3}]}}, "give min_mw"),
+        ({"system": {**SYSTEM, "generators": [{**PLANT, "min_mw": 1, "mw": [5, 6] * 12}]}}, "one capacity"),
     ],
 )
 def test_wrong_settings_say_what_would_be_right(given, message):
