@@ -1,7 +1,6 @@
 """The network equation of a model, and the state of its loads and controls."""
 
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -62,12 +61,8 @@ class Circuit:
         self._engine.build()
         self._prepare()
         self._set_load(load_scale, shape_levels)
-        if self._regulating:
-            # The first solution with such a generator keeps the loads that Y was built for.
-            self._circuit.Solution.ControlMode = ControlModes.Off
-            with suppress(SolverError):
-                self._engine.solve("a first power flow")
-            self._solver.LoadsNeedUpdating = True
+        # Without a new Y, the solver can begin from the old load, or keep it altogether.
+        self._engine.factorise()
         self._circuit.Solution.ControlMode = ControlModes.Static
         self._engine.solve(f"the power flow at load_scale {load_scale:g}")
         start = self._engine.volts.copy()
