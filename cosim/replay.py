@@ -76,4 +76,4 @@ def _breaches(
 def _worst(names: Sequence[str], excess_pu: Floats, tolerance_pu: float) -> Breach | None:
     if excess_pu.max(initial=0) <= tolerance_pu:
         return None
-    return Breach(names[excess_pu.argmax()], float(excess_pu.max()))
+    return Breach(names[int(excess_pu.argmax())], float(excess_pu.max()))

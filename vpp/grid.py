@@ -61,7 +61,8 @@ class Grid:
             room = self._margins(point, range_kw.tobytes()).room(forced_kw)
             # A device that the search left alone may also have more sun than was forecast.
             allowed_kw = np.where(room.devices_kw < OUTWARD * range_kw, room.devices_kw, np.inf)
-            limits.append(VoltageLimits(point, *OUTWARD * room.rows_pu, OUTWARD * allowed_kw))
+            lower_pu, upper_pu = OUTWARD * room.rows_pu
+            limits.append(VoltageLimits(point, lower_pu, upper_pu, OUTWARD * allowed_kw))
         return tuple(limits)
 
     def _new_margins(self, point: OperatingPoint, range_kw: bytes) -> Margins:
