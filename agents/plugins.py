@@ -14,6 +14,7 @@ from pydantic import PlainValidator, TypeAdapter, ValidationError, ValidationInf
 
 from groundwork.errors import InputError, SolverError, suggest
 from groundwork.settings import ExistingPath
+from groundwork.text import read_bytes
 
 Base = TypeVar("Base")
 
@@ -80,7 +81,7 @@ def _loaded(file: Path) -> ModuleType:
     module = ModuleType(f"_users_{sha256(bytes(file)).hexdigest()[:12]}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
-    exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    exec(compile(read_bytes(file), file, "exec"), vars(module))
     return module
 
 

@@ -15,7 +15,7 @@ from vpp.uncertainty.prospect import Opening
 
 class _Plain(BaseModel):
     # A device without a state has NaN for one.
-    model_config = ConfigDict(frozen=True, extra="forbid", ser_json_inf_nan="constants")
+    model_config = ConfigDict(frozen=True, extra="forbid", ser_json_inf_nan="strings")
 
 
 class _Portfolio(_Plain):

@@ -33,7 +33,7 @@ _GROUPS = ("loss_days_by_link", "undelivered_kwh_by_cause", "event_hours")
 class Tally:
     """Sums, least values and greatest values, by name. `group.item` is an item of a group of sums."""
 
-    sums: dict[str, float] = field(default_factory=lambda: dict(_ALWAYS))
+    sums: dict[str, int | float] = field(default_factory=lambda: dict(_ALWAYS))
     least: dict[str, float] = field(default_factory=dict)
     most: dict[str, float] = field(default_factory=dict)
 

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from groundwork.errors import InputError
+from groundwork.tape import taped
 
 MAX_FILE_BYTES = 256 * 2**20
 
@@ -23,6 +24,7 @@ _NOT_WESTERN = re.compile("[\udc80-\udcff]{3}")
 _log = logging.getLogger(__name__)
 
 
+@taped
 def read_bytes(path: Path, most_bytes: int = MAX_FILE_BYTES) -> bytes:
     """A file's content. Raises InputError if it cannot be read or is too large."""
     try:

@@ -18,6 +18,7 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     UNDECIDED = 3
     SOLVER_FAILED = 4
+    INTERRUPTED = 130
 
 
 def _harmless(text: str, encoding: str | None) -> str:

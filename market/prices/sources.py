@@ -8,6 +8,7 @@ from typing import NamedTuple
 from groundwork.errors import InputError, suggest
 from groundwork.tables.archive import MAX_UNZIPPED_BYTES, is_zip, open_zip
 from groundwork.tables.workbook import is_workbook
+from groundwork.tape import taped
 from groundwork.text import MAX_FILE_BYTES, read_bytes
 
 MAX_FILES = 200_000
@@ -24,6 +25,7 @@ class Source(NamedTuple):
     data: bytes
 
 
+@taped
 def matching(path: Path) -> list[Path]:
     """The files that a path stands for. Raises ValueError if there are none."""
     if path.exists() and not path.is_dir():

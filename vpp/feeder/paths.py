@@ -2,8 +2,22 @@
 
 from pathlib import Path
 
+from groundwork.tape import taped
 
-def locate(folder: Path, typed: str) -> Path | None:
+
+@taped
+def locate_file(folder: Path, typed: str) -> Path | None:
+    """The file that a script in this folder means."""
+    return found if (found := _locate(folder, typed)) and found.is_file() else None
+
+
+@taped
+def locate_folder(folder: Path, typed: str) -> Path | None:
+    """The folder that a script in this folder means."""
+    return found if (found := _locate(folder, typed)) and found.is_dir() else None
+
+
+def _locate(folder: Path, typed: str) -> Path | None:
     """What a path means from this folder, in any letter case and with either slash.
 
     A full path that does not exist here, such as C:\\Models\\parts\\lines.dss, is taken to have moved with

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from groundwork.errors import InputError
 from groundwork.text import read_bytes, read_text
-from vpp.feeder.paths import locate
+from vpp.feeder.paths import locate_file, locate_folder
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ class Script:
 def read_script(file: Path, verbs: Iterable[str], data_folder: Path) -> Script:
     """`verbs` are the engine's, in the order that it tries them. Data files are copied to `data_folder`."""
     reader = _Reader(verbs, data_folder)
-    reader.read(file.resolve())
+    reader.read(locate_file(file.parent, file.name) or file)
     if reader.repeats:
         log.warning(
             f"{reader.repeats[0]} is defined again, which edits the first definition"
@@ -158,13 +158,13 @@ class _Reader:
 
     def _file(self, *spellings: str) -> Path:
         for typed in spellings:
-            if (found := locate(self._folder, typed)) and found.is_file():
+            if found := locate_file(self._folder, typed):
                 return found
         raise InputError(f"{self._where}: there is no file {spellings[0]!r} from {self._folder}.")
 
     def _move_to(self, typed: str) -> None:
         """A folder on another machine is taken to be the one that the script is in now."""
-        if (folder := locate(self._folder, typed)) and folder.is_dir():
+        if folder := locate_folder(self._folder, typed):
             self._folder = folder
 
     def _copy_data(self, option: re.Match[str]) -> str:
