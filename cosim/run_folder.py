@@ -1,95 +1,133 @@
-"""A run's folder. It is written aside and moved in when whole, so a failed run destroys nothing."""
+"""A run's folder. Each day is appended to the tables, and counts once the checkpoint says so."""
 
 import csv
+import io
 import json
+import os
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+import zlib
+from collections.abc import Iterable
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any
 
+from cosim.folder import Claim, Layout, store
+from cosim.origin import INPUTS, SCENARIO, Inputs, Origin
 from cosim.results import DayResult
-from cosim.summary import VERSION
+from cosim.snapshot import Snapshot
+from cosim.stored import START_AGAIN, Stored
+from cosim.summary import Totals
 from cosim.tables import FAILURE_COLUMNS, TABLES, Row, cell
 from groundwork.errors import InputError
 
-SUMMARY = "summary.json"
-_FILES = ("scenario.yaml", *TABLES, SUMMARY)
-_STAGING_PREFIX = ".unfinished-"
-_DESKTOP_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
+SUMMARY, CHECKPOINT = "summary.json", "checkpoint.json"
+RUN = Layout(
+    kind="run",
+    files=(SCENARIO, INPUTS, *TABLES, CHECKPOINT),
+    marker=SUMMARY,
+    marker_key="uncovered_hours",
+    saved=CHECKPOINT,
+)
+_BLOCK_BYTES = 2**20
 
 
-def check_usable(folder: Path) -> None:
-    """Raise InputError unless the folder is new, empty, or holds a run and nothing else."""
-    if not folder.exists():
-        return
-    advice = "Choose a new or empty folder with --out."
-    if not folder.is_dir():
-        raise InputError(f"{folder} is a file. {advice}")
-    names = sorted(
-        path.name
-        for path in folder.iterdir()
-        if path.name not in _DESKTOP_LITTER and not path.name.startswith(_STAGING_PREFIX)
-    )
-    foreign = [name for name in names if name not in _FILES] if _is_run(folder) else names
-    if foreign:
-        raise InputError(
-            f"{folder} holds {foreign[0]!r}, which is not part of a run; nothing was changed. {advice}"
-        )
+class Checkpoint(Stored):
+    """The content of `checkpoint.json`: a run as its last saved day ended."""
+
+    tables: dict[str, tuple[int, int]]
+    """Each table's length in bytes, and its CRC-32, which can be carried forward from day to day."""
+    totals: Totals
+    snapshot: Snapshot
 
 
-def _is_run(folder: Path) -> bool:
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The summary of a finished run."""
     try:
-        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+        return json.loads((folder / SUMMARY).read_bytes())
+    except (FileNotFoundError, ValueError):
+        raise InputError(f"{folder / SUMMARY} is missing or damaged. {START_AGAIN}") from None
+
+
+def is_finished(claim: Claim, origin: Origin) -> bool:
+    """Whether the folder holds this very run, with nothing left to do."""
+    if (claim.aside / INPUTS).exists() or not (claim.folder / SUMMARY).exists():
         return False
-    return isinstance(summary, dict) and summary.get("version") == VERSION and "uncovered_hours" in summary
+    return Inputs.read(claim.folder / INPUTS) == origin.inputs
 
 
 class RunWriter:
-    """Writes a run's files into an empty folder, a day at a time."""
+    """Writes a run aside, a day at a time. `saved` is where a resumed one had got to."""
 
-    def __init__(self, folder: Path, scenario_yaml: str) -> None:
-        self._folder = folder
-        self._write("scenario.yaml", scenario_yaml)
-        self._write("failures.csv", ",".join(FAILURE_COLUMNS) + "\n")
+    def __init__(self, claim: Claim, origin: Origin, *, resume: bool) -> None:
+        self._claim, self._folder = claim, claim.aside
+        self.saved: Checkpoint | None = None
+        if resume and (claim.aside / INPUTS).exists():
+            origin.require_same(claim.aside, may_grow=True)
+            if (claim.aside / CHECKPOINT).exists():
+                self.saved = _verified(claim.aside)
+        elif resume and (claim.folder / SUMMARY).exists():
+            origin.require_same(claim.folder, may_grow=True)
+            self.saved = _verified(claim.folder)
+            claim.begin(INPUTS)
+            for name in (*TABLES, CHECKPOINT):
+                shutil.copyfile(claim.folder / name, claim.aside / name)
+        else:
+            claim.begin(INPUTS)
 
-    def add(self, result: DayResult) -> None:
-        """Append one day to every table."""
+        self._tables = dict(self.saved.tables) if self.saved else dict.fromkeys(TABLES, (0, 0))
+        for name, (length, _) in self._tables.items():
+            with (self._folder / name).open("ab") as file:
+                file.truncate(length)
+        if not self.saved:
+            self._append("failures.csv", ",".join(FAILURE_COLUMNS) + "\n")
+        origin.write(self._folder)
+
+    def add(self, result: DayResult, totals: Totals, snapshot: Snapshot) -> None:
+        """Save one more day."""
         for name, rows in TABLES.items():
-            self._append(name, rows(result))
+            if text := csv_text(rows(result), headed=self._tables[name][0] == 0):
+                self._append(name, text)
+        Checkpoint(tables=self._tables, totals=totals, snapshot=snapshot).write(self._folder / CHECKPOINT)
 
     def finish(self, summary: dict[str, Any]) -> None:
-        """Write the summary, which marks the run as whole."""
-        self._write(SUMMARY, json.dumps(summary, indent=2, allow_nan=False) + "\n")
+        """Write the summary, and move the run in."""
+        store(self._folder / SUMMARY, (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode())
+        self._claim.publish()
 
-    def _write(self, name: str, text: str) -> None:
-        (self._folder / name).write_text(text, encoding="utf-8", newline="\n")
-
-    def _append(self, name: str, rows: Iterable[Row]) -> None:
-        with (self._folder / name).open("a", encoding="utf-8", newline="") as file:
-            table, headed = csv.writer(file, lineterminator="\n"), file.tell() > 0
-            for row in rows:
-                if not headed:
-                    table.writerow(row)
-                    headed = True
-                table.writerow(map(cell, row.values()))
+    def _append(self, name: str, text: str) -> None:
+        content, (length, crc) = text.encode(), self._tables[name]
+        with (self._folder / name).open("ab") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        self._tables[name] = length + len(content), zlib.crc32(content, crc)
 
 
-@contextmanager
-def staging(folder: Path) -> Iterator[Path]:
-    """An empty place to write a run. Its files replace the folder's only if the block succeeds."""
-    check_usable(folder)
-    is_new = not folder.exists()
-    folder.mkdir(parents=True, exist_ok=True)
-    aside = Path(mkdtemp(prefix=_STAGING_PREFIX, dir=folder))
-    try:
-        yield aside
-        for name in _FILES:
-            (aside / name).replace(folder / name)
-    finally:
-        shutil.rmtree(aside, ignore_errors=True)
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()
+def csv_text(rows: Iterable[Row], *, headed: bool = True) -> str:
+    """Rows that have the same keys, as CSV."""
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    for row in rows:
+        if headed:
+            table.writerow(map(cell, row))
+            headed = False
+        table.writerow(map(cell, row.values()))
+    return text.getvalue()
+
+
+def _verified(folder: Path) -> Checkpoint:
+    """The folder's checkpoint, if each table still begins as it says."""
+    checkpoint = Checkpoint.read(folder / CHECKPOINT)
+    if set(checkpoint.tables) != set(TABLES):
+        raise InputError(f"{folder / CHECKPOINT} lists other tables than this release writes. {START_AGAIN}")
+    for name, (length, crc) in checkpoint.tables.items():
+        if not (folder / name).is_file() or _crc32(folder / name, length) != crc:
+            raise InputError(f"{folder / name} is not as the run left it. {START_AGAIN}")
+    return checkpoint
+
+
+def _crc32(path: Path, length: int) -> int:
+    crc = 0
+    with path.open("rb") as file:
+        while block := file.read(max(min(_BLOCK_BYTES, length - file.tell()), 0)):
+            crc = zlib.crc32(block, crc)
+    return crc

@@ -4,44 +4,71 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from cosim.clock import Clock
+from cosim.folder import claimed
 from cosim.model import MarketModel
+from cosim.origin import Origin
 from cosim.results import DayResult
-from cosim.run_folder import RunWriter, staging
-from cosim.scenario.files import scenario_text
+from cosim.run_folder import RUN, RunWriter, is_finished, read_summary
 from cosim.scenario.schema import Scenario
 from cosim.scenario.site import open_site
+from cosim.snapshot import Snapshot
 from cosim.summary import Totals
 from groundwork.errors import InputError
+from groundwork.tape import taping
 from market.exchange import open_exchange
 
 
 class Simulation:
-    """A scenario whose every input has been read and checked. Nothing is solved until `run`."""
+    """A scenario whose every input has been read and checked. Nothing is solved until `run`.
 
-    def __init__(self, scenario: Scenario) -> None:
+    A worker is given the `origin`, because paths are spelt as the machine that has the files spells them.
+    """
+
+    clock: Clock
+    """Once it runs."""
+
+    def __init__(self, scenario: Scenario, origin: Origin | None = None) -> None:
         if scenario.market is None:
             raise InputError(
                 "market: it is missing; a run needs market.prices (a price file) or market.system"
             )
-        self._scenario, self.days = scenario, scenario.traded_days()
-        sites = {name: open_site(own, self.days) for name, own in scenario.by_aggregator().items()}
-        exchange = open_exchange(scenario.market, scenario.calendar, self.days)
-        self._totals, self._currency = Totals(), exchange.currency
-        self.model = MarketModel(scenario, sites, exchange, scenario.market.rules, self.days)
-        self.clock = Clock(self.model, scenario.calendar, self.days, scenario.market.rules.gate_closure)
+        self._calendar, self._rules = scenario.calendar, scenario.market.rules
+        self.days = scenario.traded_days()
+        with taping({}) as tape, _one_thread():
+            sites = {name: open_site(own, self.days) for name, own in scenario.by_aggregator().items()}
+            exchange = open_exchange(scenario.market, scenario.calendar, self.days)
+            self.model = MarketModel(scenario, sites, exchange, self._rules, self.days)
+        self.origin = origin or Origin.of(scenario, tape)
+        self.totals, self._currency = Totals(), exchange.currency
 
-    def run(self, folder: Path, on_day: Callable[[DayResult], None] = lambda _: None) -> dict[str, Any]:
-        """Simulate every day, once. Write the folder, and return the summary."""
-        with staging(folder) as aside:
-            writer = RunWriter(aside, scenario_text(self._scenario))
+    def run(
+        self, folder: Path, on_day: Callable[[DayResult], None] = lambda _: None, *, resume: bool = False
+    ) -> dict[str, Any]:
+        """Simulate once: every day, or with `resume` those that the folder lacks. Return the summary."""
+        with claimed(folder, RUN) as claim, _one_thread():
+            if resume and is_finished(claim, self.origin):
+                return read_summary(folder)
+            writer = RunWriter(claim, self.origin, resume=resume)
+            if writer.saved:
+                self.totals = writer.saved.totals
+                writer.saved.snapshot.restore(self.model, self._calendar)
 
             def record(result: DayResult) -> None:
-                self._totals.add(result)
-                writer.add(result)
+                self.totals.add(result)
+                writer.add(result, self.totals, Snapshot.of(self.model, result))
                 on_day(result)
 
-            self.clock.run(record)
-            summary = self._totals.summary(self._currency)
+            if days := self.days[self.totals.days :]:
+                self.clock = Clock(self.model, self._calendar, days, self._rules.gate_closure)
+                self.clock.run(record)
+            summary = self.totals.summary(self._currency)
             writer.finish(summary)
         return summary
+
+
+def _one_thread() -> Any:
+    """BLAS sums in an order that depends on its threads, and a run's bytes must not."""
+    return threadpool_limits(1, user_api="blas")

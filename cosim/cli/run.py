@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cosim.cli.options import DEMONSTRATION, AsJson, Overrides, ScenarioName, blaming, read_scenario
+from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import Exit, progress, say, say_json
 
 _LINKS = {
@@ -21,6 +22,7 @@ def run(
     out: Annotated[Path | None, typer.Option(help="The run's folder. [default: runs/SCENARIO]")] = None,
     days: Annotated[int | None, typer.Option(help="How many days, instead of the scenario's.")] = None,
     seed: Annotated[int | None, typer.Option(help="The seed, instead of the scenario's.")] = None,
+    resume: Resume = False,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 if any check of the audit fails.")] = False,
     overrides: Overrides = None,
     as_json: AsJson = False,
@@ -29,15 +31,21 @@ def run(
     shortcuts = [f"{key}={value}" for key, value in (("days", days), ("seed", seed)) if value is not None]
     path, scenario = read_scenario(name, [*(overrides or ()), *shortcuts])
 
-    from cosim.run_folder import check_usable
-    from cosim.simulation import Simulation
-
     folder = out or Path("runs") / path.stem
-    check_usable(folder)
-    with blaming(path):
-        simulation = Simulation(scenario)
-        with progress(len(simulation.days), "day") as advance:
-            summary = simulation.run(folder, lambda result: advance(result.day.date.isoformat()))
+    with resumable(folder, "day"):
+        from cosim.folder import check_usable
+        from cosim.run_folder import RUN
+        from cosim.simulation import Simulation
+
+        check_usable(folder, RUN)
+        with blaming(path):
+            simulation = Simulation(scenario)
+            with progress(len(simulation.days), "day") as advance:
+                summary = simulation.run(
+                    folder,
+                    lambda result: advance(result.day.date.isoformat(), simulation.totals.days),
+                    resume=resume,
+                )
     if as_json:
         say_json(summary)
     else:

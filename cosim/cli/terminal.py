@@ -43,8 +43,8 @@ def complain(text: str) -> None:
 
 
 @contextmanager
-def progress(total: int, unit: str) -> Iterator[Callable[[str], None]]:
-    """A function to call as each of `total` things is done: a bar on a terminal, and lines elsewhere."""
+def progress(total: int, unit: str) -> Iterator[Callable[[str, int], None]]:
+    """A function to call with what was just done, and how many are: a bar on a terminal, else lines."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
@@ -58,9 +58,9 @@ def progress(total: int, unit: str) -> Iterator[Callable[[str], None]]:
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(f"first {unit}", total=total)
 
-        def advance(label: str) -> None:
-            bar.update(task, advance=1, description=label)
+        def advance(label: str, done: int) -> None:
+            bar.update(task, completed=done, description=_harmless(label, sys.stderr.encoding))
             if not console.is_terminal:
-                complain(f"{unit} {bar.tasks[0].completed:.0f} of {total}: {label}")
+                complain(f"{unit} {done} of {total}: {label}")
 
         yield advance
