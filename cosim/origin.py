@@ -58,8 +58,11 @@ class Origin:
         store(folder / SCENARIO, self.scenario_yaml.encode())
         self.inputs.write(folder / INPUTS)
 
-    def require_same(self, folder: Path, *, may_grow: bool) -> None:
-        """Raise InputError, naming what has changed, unless the run in this folder has this origin."""
+    def require_same(self, folder: Path, *, may_grow: bool, called: Path) -> None:
+        """Raise InputError, naming what has changed, unless the run in this folder has this origin.
+
+        With `may_grow` it may have had fewer days. `called` is the folder that the user named.
+        """
         now, then, changes = self.inputs, Inputs.read(folder / INPUTS), []
         if now.release != then.release:
             changes.append(f"the release was {then.release} and is now {now.release}")
@@ -78,7 +81,7 @@ class Origin:
         if changes:
             rest = f"; and {len(changes) - _MOST_NAMED} more" if len(changes) > _MOST_NAMED else ""
             raise InputError(
-                f"{folder} cannot be resumed: {'; '.join(changes[:_MOST_NAMED])}{rest}. {START_AGAIN}"
+                f"{called} cannot be resumed: {'; '.join(changes[:_MOST_NAMED])}{rest}. {START_AGAIN}"
             )
 
 

@@ -61,11 +61,11 @@ class RunWriter:
         self._claim, self._folder = claim, claim.aside
         self.saved: Checkpoint | None = None
         if resume and (claim.aside / INPUTS).exists():
-            origin.require_same(claim.aside, may_grow=True)
+            origin.require_same(claim.aside, may_grow=True, called=claim.folder)
             if (claim.aside / CHECKPOINT).exists():
                 self.saved = _verified(claim.aside)
         elif resume and (claim.folder / SUMMARY).exists():
-            origin.require_same(claim.folder, may_grow=True)
+            origin.require_same(claim.folder, may_grow=True, called=claim.folder)
             self.saved = _verified(claim.folder)
             claim.begin(INPUTS)
             for name in (*TABLES, CHECKPOINT):

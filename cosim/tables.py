@@ -13,8 +13,14 @@ FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit", "cause", "aggr
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+class Verbatim(str):
+    """A number as it was typed, whose sign is no formula."""
+
+
 def cell(value: Any) -> str:
     """A value as CSV text. A name that a spreadsheet would run as a formula gets an apostrophe."""
+    if isinstance(value, Verbatim):
+        return value
     if isinstance(value, str):
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
     if isinstance(value, bool):

@@ -7,9 +7,11 @@ import typer
 
 from cosim.cli.check import check
 from cosim.cli.clear import clear
+from cosim.cli.compare import compare
 from cosim.cli.curves import curves
 from cosim.cli.init import init
 from cosim.cli.run import run
+from cosim.cli.sweep import sweep
 from cosim.cli.terminal import Exit, complain
 from cosim.cli.verify import verify
 from groundwork.errors import InputError, SolverError
@@ -23,6 +25,8 @@ app = typer.Typer(
 )
 app.command()(init)
 app.command()(run)
+app.command()(compare)
+app.command()(sweep)
 app.command()(curves)
 app.command()(verify)
 app.command()(clear)

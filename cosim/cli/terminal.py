@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any
@@ -40,6 +40,20 @@ def say_json(content: dict[str, Any]) -> None:
 def complain(text: str) -> None:
     """Print a warning, an error or progress."""
     print(_harmless(text, sys.stderr.encoding), file=sys.stderr)
+
+
+def columns(headings: Sequence[str], rows: Sequence[Sequence[str]], *, text_columns: int) -> str:
+    """A table whose first columns are text, and the rest numbers. A heading may have two lines."""
+    upper, _, lower = zip(*(heading.rpartition("\n") for heading in headings), strict=True)
+    lines = [[cell.replace("\n", " ") for cell in line] for line in (upper, lower, *rows) if any(line)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if place < text_columns else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ).rstrip()
+        for line in lines
+    )
 
 
 @contextmanager
