@@ -9,6 +9,9 @@ from market.clearing.model import Auction, Model, build_model
 from market.clearing.optimum import EXACT_USD, Choice, choose_integers, optimise
 from market.clearing.outcome import Outcome, read_outcome
 from market.clearing.parts import join, split
+from market.clearing.program import Program
+
+_WHOLE = 1e-9
 
 
 def run_auction(auction: Auction, commitment: Floats | None = None) -> Outcome:
@@ -23,10 +26,9 @@ def _clear(auction: Auction, commitment: Floats | None) -> Outcome:
         choice = _commit(auction, model)
         commitment, gap_usd = choice.values[on], choice.gap_usd
     if commitment is not None and on.size:
-        program = program.fixing(on, commitment)
+        program = model.committed(commitment)
     if len(integers := np.flatnonzero(program.integer)):
-        # A fleet's whole day is worth less than the gap of a large system, so its integers get none.
-        choice = choose_integers(program, 0, auction.nodes)
+        choice = _choose_for_agents(program, auction.nodes)
         program, gap_usd = program.fixing(integers, choice.values[integers]), max(gap_usd, choice.gap_usd)
 
     dispatch = optimise(program)
@@ -50,6 +52,17 @@ def _commit(auction: Auction, model: Model) -> Choice:
         return choose_integers(firm, auction.gap, auction.nodes)
     except InfeasibleError:
         return choose_integers(model.program, auction.gap, auction.nodes)
+
+
+def _choose_for_agents(program: Program, nodes: int) -> Choice:
+    """With no gap, since a fleet's whole day is worth less than that of a large system.
+
+    Unless a fleet sets a price, the relaxation is already whole, and much faster than a search.
+    """
+    values = optimise(program).vertex.values[: len(program.cost)]
+    if np.abs(values - values.round())[program.integer].max() < _WHOLE:
+        return Choice(values.round(), 0.0)
+    return choose_integers(program, 0, nodes)
 
 
 def _blocks(auction: Auction, model: Model, values: Floats) -> Ints:

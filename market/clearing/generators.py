@@ -8,6 +8,9 @@ from groundwork.arrays import Floats, Ints
 from market.clearing.program import Draft
 from market.systems.units import Commitment, Unit, UnitState
 
+_SLACK_MW = 1e-6
+"""For the rounding in a file's limits, and in the last output of the day before."""
+
 
 @dataclass(frozen=True)
 class UnitColumns:
@@ -62,18 +65,21 @@ class _Switches:
 
 
 def _add_switches(draft: Draft, unit: Unit, rules: Commitment, before: UnitState | None) -> _Switches:
-    """Only `on` need be integer: the minimum times, of an hour at least, settle the other two."""
+    """`on` settles the other two, but the search finds better commitments if it knows that they are whole."""
     steps = len(unit.min_mw)
     least, most = np.full(steps, float(rules.must_run)), np.ones(steps)
     if before is not None and before.on:
-        too_high_to_stop = before.output_mw > rules.shutdown_mw + 1e-6
+        too_high_to_stop = before.output_mw > rules.shutdown_mw + _SLACK_MW
         least[: max(rules.min_up_hours - before.hours, int(too_high_to_stop))] = 1
     elif before is not None and not rules.must_run:
         most[: max(rules.min_down_hours - before.hours, 0)] = 0
     may_switch = np.ones(steps)
     may_switch[0] = before is not None
     on = draft.columns(least, most, unit.cost.usd(unit.min_mw), integer=least < most)
-    start, stop = draft.columns(0, may_switch, rules.startups[-1][1]), draft.columns(0, may_switch)
+    may_start = may_switch * (rules.startup_mw >= unit.min_mw - _SLACK_MW)
+    may_stop = may_switch * (rules.shutdown_mw >= unit.min_mw - _SLACK_MW)
+    start = draft.columns(0, may_start, rules.startups[-1][1], integer=least < most)
+    stop = draft.columns(0, may_stop, integer=least < most)
 
     least, most = np.zeros((2, steps))
     least[0], most[0] = (0, 1) if before is None else (before.on, before.on)

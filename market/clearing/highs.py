@@ -88,7 +88,14 @@ class Simplex:
 def branch_and_bound(program: Program, gap: float, gap_usd: float, nodes: int) -> tuple[Floats, float]:
     """The best solution found until either gap or the count of nodes is reached, and a bound on all."""
     highs = _load(program, program.integer)
-    for option, value in {"mip_rel_gap": gap, "mip_abs_gap": gap_usd, "mip_max_nodes": nodes}.items():
+    # Strong branching is work that no count of nodes would limit.
+    options = {
+        "mip_rel_gap": gap,
+        "mip_abs_gap": gap_usd,
+        "mip_max_nodes": nodes,
+        "mip_pscost_minreliable": 0,
+    }
+    for option, value in options.items():
         _accepted(highs.setOptionValue(option, value))
     highs.run()
     if highs.getModelStatus() not in (Status.kOptimal, Status.kSolutionLimit):

@@ -1,7 +1,7 @@
 """A day's auction, and the program that states it. docs/market.md has the equations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -54,6 +54,7 @@ class OfferColumns:
     award: Ints
     kw_per_unit: float
     accepted: int | None
+    integers: Ints
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,13 @@ class Model:
         """The columns that say which units are on, [unit with a commitment, step]."""
         on = [unit.on for unit in self.units if unit.on is not None]
         return np.array(on, dtype=np.int64).reshape(len(on), self.balance.shape[1])
+
+    def committed(self, commitment: Floats) -> Program:
+        """The program with the units' commitment given, so that only the agents' integers are left."""
+        integer = np.zeros_like(self.program.integer)
+        for offer in self.offers:
+            integer[offer.integers] = True
+        return replace(self.program.fixing(self.commitment, commitment), integer=integer)
 
 
 def build_model(auction: Auction) -> Model:
@@ -148,9 +156,9 @@ def _add_offer(draft: Draft, offer: Offer, balance: Ints) -> OfferColumns:
         award = draft.columns(offer.min_kw / KW_PER_MW, offer.max_kw / KW_PER_MW, offer.price_usd_per_mwh)
         draft.add(balance, award)
         draft.offset += offer.no_load_usd
-        return OfferColumns(award, KW_PER_MW, None)
+        return OfferColumns(award, KW_PER_MW, None, award[:0])
     own, steps = formulate(offer), len(balance)
     columns = draft.columns(own.lower, own.upper, own.cost_usd, integer=own.integer)
     draft.add_matrix(draft.rows(own.row_lower, own.row_upper), columns, own.matrix)
     draft.add(balance, columns[:steps], 1 / KW_PER_MW)
-    return OfferColumns(columns[:steps], 1, int(columns[steps]))
+    return OfferColumns(columns[:steps], 1, int(columns[steps]), columns[own.integer])

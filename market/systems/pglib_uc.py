@@ -111,7 +111,7 @@ class _File(_Record):
 
 def is_pglib_uc(text: str) -> bool:
     """Whether this text sets out to be a PGLib-UC file."""
-    return text.lstrip().startswith("{") and bool(re.search('"(thermal_generators|time_periods)"', text))
+    return re.search(r'"(thermal_generators|time_periods)"\s*:', text) is not None
 
 
 def read_pglib_uc(path: Path) -> System:

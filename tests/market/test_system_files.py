@@ -77,6 +77,7 @@ RUNNING_USD = 3 * 1500 + 2100 + 3 * 1800
             100 + 1000,
             id="an hour early for its start-up limit",
         ),
+        pytest.param({"ramp_shutdown_limit": 19}, 400 + 3 * 1000 - 300, id="never low enough to stop"),
     ],
 )
 def test_pglib_uc_costs_by_hand(tmp_path, gas, more_usd):
@@ -121,7 +122,7 @@ def test_faults_in_pglib_uc_files_are_named(tmp_path, keys, message):
     [
         ('"gas"', '"coal"', "'coal' is given twice"),
         ("60],", "60]", "line 4: it is not valid JSON"),
-        ("{", "", "not a bulk"),
+        ("{", "// units\n{", "line 1: it is not valid JSON"),
     ],
 )
 def test_damaged_json_is_refused(tmp_path, old, new, message):
