@@ -2,7 +2,7 @@
 
 import logging
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mesa
 import numpy as np
@@ -67,7 +67,10 @@ class Aggregator(mesa.Agent):
             log.warning(
                 f"{self.name}: on some days no plan holds for the whole band. See days.csv, guaranteed."
             )
-        self._open.append(_OpenDay(day, ahead, Deliverable(ahead.offered, self._tick_kw)))
+        # Plain constraints describe the whole fleet at once, so `exact` is never solved in groups.
+        whole = self._settings.strategy == "exact"
+        offered = replace(ahead.offered, exact_devices=len(gone)) if whole else ahead.offered
+        self._open.append(_OpenDay(day, ahead, Deliverable(offered, self._tick_kw)))
         errors_kw, grid = None, self._site.grid
         if grid and self._settings.meter == "substation":
             errors_kw = meter_errors_kw(grid.feeder, self._site.on(day).points, ahead.forecast)

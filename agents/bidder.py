@@ -12,7 +12,7 @@ from agents.pricing import pricings
 from agents.settings import AggregatorSettings
 from agents.strategies import STRATEGIES, Strategy
 from groundwork.arrays import Floats
-from groundwork.days import Day
+from groundwork.days import MWH_PER_KW_STEP, Day
 from market.conform import conformed, marked_up
 from market.offers import Offer
 from market.review import ROUNDING, breaches
@@ -36,6 +36,8 @@ class Submission:
     """The set that the offer was made from. Only an adversary looks at it."""
     cost_usd_per_kw: Floats
     """The slopes by which surplus is measured: the curve's own, or `flat`'s for a concave one."""
+    gap_usd: float
+    """The most expected surplus that solving a large fleet in groups can have cost."""
     withheld: str | None = None
     """Why the offer is not made after all."""
 
@@ -73,14 +75,17 @@ class Bidder:
             offer, seller=self._name, bus=settings.bus, declinable=settings.commitment == "market"
         )
         slopes = flat_slopes(covered) if curves.is_concave else curves.tangent(touch_kw).y
+        gap_usd = deliverable.gap * MWH_PER_KW_STEP
         if uncovered_usd <= ROUNDING:
-            return Submission(offer, curves, deliverable.feasible, slopes)
+            return Submission(offer, curves, deliverable.feasible, slopes, gap_usd)
         # A day that the market could decline must not lose money, so it is not offered below cost.
         reason = "within the rules on prices and no-load costs, no offer covers the payments"
         log.warning(
             f"{self._name}: {reason}. The offer is {'withheld' if offer.declinable else 'below cost'}."
         )
-        return Submission(offer, curves, deliverable.feasible, slopes, reason if offer.declinable else None)
+        return Submission(
+            offer, curves, deliverable.feasible, slopes, gap_usd, reason if offer.declinable else None
+        )
 
     def _scenarios(self, day: Day, history: History) -> Floats:
         with answerable(self._settings.forecast, f" on {day.date}"):

@@ -12,12 +12,12 @@ from market.rules import RuleSettings
 from vpp.budget import Budget
 from vpp.curves.fit import fit_curves
 from vpp.curves.fitted import least_squares_lines
-from vpp.curves.hours import outer_box
 from vpp.curves.linear import flat_slopes
-from vpp.curves.tangents import as_one_plane, chord_lines, lines_at
+from vpp.curves.tangents import as_one_plane, lines_at, lines_touching
 from vpp.curves.values import Box, DayCurves
 from vpp.deliverable import Deliverable
 from vpp.feasible import FeasibleSet
+from vpp.merit_order import chord_slopes
 
 _CHORD_PASSES = 2
 
@@ -45,20 +45,21 @@ def _wanted(
     settings: AggregatorSettings, covered: FeasibleSet, deliverable: Deliverable, scenarios: Floats
 ) -> tuple[DayCurves, Floats]:
     def offered(slopes: Floats) -> Box:
-        box = deliverable.box(*range_weights(scenarios, slopes / MWH_PER_KW_STEP))
+        box = deliverable.without_network.box(*range_weights(scenarios, slopes / MWH_PER_KW_STEP))
         return Box(box.min_export_kw, box.max_export_kw)
 
     touch = settings.touch
     if settings.curve == "linear" and touch != "middle":
         if touch == "chord":
             # The best range depends on the slopes, and the chord on the range. Each pass improves on both.
+            # Any slope can be made to cover, so the search for one may leave the network out.
             slopes = flat_slopes(covered)
             for _ in range(_CHORD_PASSES):
-                lines = chord_lines(covered, offered(slopes))
-                slopes = lines.tangent(lines.box.middle_kw).y
+                ranges = offered(slopes)
+                slopes = chord_slopes(covered, ranges.min_kw, ranges.max_kw)
+            lines = lines_at(covered, slopes)
         else:
-            touch_kw = outer_box(covered).at_share(touch)
-            lines = chord_lines(covered, Box(touch_kw, touch_kw))
+            lines = lines_touching(covered, touch)
         return as_one_plane(covered, lines) if settings.span == "horizon" else lines, lines.box.middle_kw
 
     if settings.curve == "fitted":

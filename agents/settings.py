@@ -32,7 +32,7 @@ class AggregatorSettings(Settings):
     pieces: int | None = Field(default=None, ge=1)
     curve_work: float = Field(default=DEFAULT_SECONDS, gt=0)
     """Nominal seconds for each day's multi-step curve."""
-    touch: Literal["middle", "chord"] | Share = "middle"
+    touch: Literal["middle", "chord"] | Share = "chord"
     markup_usd_per_mwh: float = Field(default=0.0, ge=0)
     commitment: Literal["self", "market"] = "self"
     bus: int | None = None

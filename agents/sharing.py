@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from agents.plugins import chosen
 from groundwork.arrays import Floats
-from vpp.disaggregation import POLICIES, Plan, Task, best_for
+from vpp.disaggregation import POLICIES, Plan, Task, best_for, in_groups
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Disaggregation(ABC):
 def policy(choice: str | type) -> Callable[[Task], Plan]:
     """The built-in policy of this name, or a user's class as one."""
     if isinstance(choice, str) and choice in POLICIES:
-        return POLICIES[choice]
+        return partial(in_groups, POLICIES[choice])
     own = chosen(choice, Disaggregation, {})  # type: ignore[type-abstract]
 
     def plan(task: Task) -> Plan:

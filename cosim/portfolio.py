@@ -143,7 +143,7 @@ class Portfolio:
             override_kw = self._utility.review(
                 setpoints_kw,
                 lambda: course.gentlest_kw(step, states, hour),
-                lambda power_kw: replay_hour(grid, point, power_kw, forced_kw).voltage_breach is not None,
+                lambda power_kw: replay_hour(grid, point, power_kw, forced_kw).is_unsafe,
             )
             if override_kw is not None:
                 setpoints_kw, events[Cause.UTILITY] = override_kw, True

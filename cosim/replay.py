@@ -36,6 +36,10 @@ class Replay:
     voltage_breach: Breach | None = None
     thermal_breach: Breach | None = None
 
+    @property
+    def is_unsafe(self) -> bool:
+        return bool(self.voltage_breach or self.thermal_breach)
+
 
 def replay_hour(grid: Grid, point: OperatingPoint, power_kw: Floats, necessary_kw: Floats) -> Replay:
     """Solve the hour in OpenDSS. What the idle fleet or its necessary draw gives is excused."""

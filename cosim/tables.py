@@ -73,6 +73,8 @@ def _day_rows(result: DayResult, account: Account) -> Iterator[Row]:
         "shared_usd": sum(bill.shared_usd for bill in account.bills),
         "guaranteed": trade.guaranteed,
         "band_cost_usd": trade.band_cost_usd,
+        "box_gap_kw": trade.submission.curves.box.gap_kw,
+        "offer_gap_usd": trade.submission.gap_usd,
         "disaggregation": trade.plan.method,
         "disaggregation_gap_usd": trade.plan.gap_usd,
         "reason": trade.award.reason,

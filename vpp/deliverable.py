@@ -1,6 +1,7 @@
 """What a fleet can safely promise for a day, and a real dispatch for whatever it is then awarded."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,7 @@ from groundwork.arrays import Flags, Floats, Ints
 from groundwork.errors import InputError, SolverError
 from vpp.feasible import FeasibleSet
 from vpp.fleet import Fleet
+from vpp.groups import GROUP_DEVICES, by_group
 from vpp.inner import InnerBox, InnerProgram
 from vpp.reach import follow
 from vpp.solvers.highs import Highs
@@ -38,18 +40,27 @@ class Deliverable:
     """
 
     def __init__(self, feasible: FeasibleSet, tick_kw: float = 0.0) -> None:
-        self.feasible, self._tick_kw = feasible, tick_kw
+        # Ticks bind the sum of all devices, which groups cannot see.
+        self.feasible = replace(feasible, exact_devices=len(feasible.fleet.names)) if tick_kw else feasible
+        self._tick_kw = tick_kw
         self._usual_signs = feasible.necessary_kw > 0
         self._programs: dict[bool, tuple[Flags, InnerProgram]] = {}
         self._promised: list[InnerBox] = []
+        self.gap = 0.0
+        """The most weighted export that solving in groups can have cost any answer so far."""
 
     def box(self, min_weights: Floats, max_weights: Floats) -> InnerBox:
         """The ranges with the greatest Σ_t min_weights_t·(least export) + max_weights_t·(greatest export)."""
-        return self._best(min_weights, max_weights, single=False)
+        return self._promise(min_weights, max_weights, single=False)
 
     def profile_kw(self, weights: Floats) -> Floats:
         """The export with the greatest Σ_t weights_t·x_t."""
-        return self._best(weights, 0 * weights, single=True).min_export_kw
+        return self._promise(weights, 0 * weights, single=True).min_export_kw
+
+    @cached_property
+    def without_network(self) -> "Deliverable":
+        """A quick outer sketch of this set, which promises nothing."""
+        return Deliverable(replace(self.feasible, network=(), exact_devices=GROUP_DEVICES))
 
     def constraints(self) -> Constraints:
         """The whole set, less the network's limits that no dispatch can reach."""
@@ -60,7 +71,7 @@ class Deliverable:
             )
         program = InnerProgram(recorder, feasible, self._usual_signs, single=True)
         for step, limits in enumerate(feasible.network):
-            slopes = limits.point.voltage_slopes(np.arange(len(limits.lower_pu)))
+            slopes = limits.slopes(np.arange(len(limits.lower_pu)))
             ends_pu = slopes * fleet.min_kw[:, step], slopes * fleet.max_kw[:, step]
             past_pu = np.maximum(
                 limits.lower_pu - np.minimum(*ends_pu).sum(1), np.maximum(*ends_pu).sum(1) - limits.upper_pu
@@ -74,8 +85,40 @@ class Deliverable:
         for box in reversed(self._promised):
             if box.holds(award_kw):
                 return box.mixture_kw(award_kw)
-        program = InnerProgram(Highs(), self.feasible, self._usual_signs, single=True)
-        return _found(program.nearest(award_kw)).low_kw
+        fleet = self.feasible.fleet
+        least_kw, width_kw = (
+            self.feasible.export_kw(fleet.min_kw),
+            self.feasible.export_kw(fleet.max_kw - fleet.min_kw),
+        )
+        share = (award_kw - least_kw) / np.where(width_kw > 0, width_kw, np.inf)
+
+        def nearest_kw(_: Ints, group: FeasibleSet) -> Floats:
+            own_kw = group.export_kw(group.fleet.min_kw + share * (group.fleet.max_kw - group.fleet.min_kw))
+            return _found(
+                InnerProgram(Highs(), group, group.necessary_kw > 0, single=True).nearest(own_kw)
+            ).low_kw
+
+        return by_group(self.feasible, nearest_kw)
+
+    def _promise(self, min_weights: Floats, max_weights: Floats, *, single: bool) -> InnerBox:
+        if self.feasible.is_exact:
+            box = self._best(min_weights, max_weights, single=single)
+        else:
+
+            def pair_kw(_: Ints, group: FeasibleSet) -> Floats:
+                own = Deliverable(group)._best(min_weights, max_weights, single=single)
+                return np.array([own.low_kw, own.high_kw])
+
+            low_kw, high_kw = by_group(self.feasible, pair_kw)
+            box = InnerBox.of(self.feasible, low_kw, high_kw)
+            if self.feasible.network:
+                outer = self.without_network._promise(min_weights, max_weights, single=single)
+                lost = min_weights @ (outer.min_export_kw - box.min_export_kw) + max_weights @ (
+                    outer.max_export_kw - box.max_export_kw
+                )
+                self.gap = max(self.gap, float(lost))
+        self._promised.append(box)
+        return box
 
     def _best(self, min_weights: Floats, max_weights: Floats, *, single: bool) -> InnerBox:
         """With losses, each pass guesses where the lower dispatch injects from the pass before."""
@@ -87,8 +130,7 @@ class Deliverable:
             if ((box.low_kw > 0) == injects)[lossy].all():
                 break
             injects = box.low_kw > 0
-        self._promised.append(_found(box))
-        return self._promised[-1]
+        return _found(box)
 
 
 def _found(box: InnerBox | None) -> InnerBox:

@@ -6,9 +6,11 @@ from operator import itemgetter
 
 import numpy as np
 
-from groundwork.arrays import Flags, Floats
+from groundwork.arrays import Flags, Floats, Ints
 from groundwork.errors import SolverError
 from vpp.feasible import FeasibleSet
+from vpp.groups import by_group
+from vpp.merit_order import unlimited_payment_usd
 from vpp.program import DispatchProgram, Extreme
 from vpp.reach import follow
 from vpp.real import branch, dive
@@ -135,6 +137,31 @@ def best_for(task: Task, weights: Floats) -> Floats:
     with program.delivering(task.award_kw, cost) as relaxed:
         _met(relaxed)
         return follow(task.feasible.fleet, _good_dispatch(task, program, cost))
+
+
+def in_groups(policy: Callable[[Task], Plan], task: Task) -> Plan:
+    """A policy at any size. A large fleet's groups each share out their own part of the known dispatch."""
+    feasible = task.feasible
+    if feasible.is_exact:
+        return policy(task)
+    methods, seed = set(), task.rng.integers(2**32)
+
+    def share_kw(devices: Ints, group: FeasibleSet) -> Floats:
+        known_kw = task.known_kw[devices]
+        plan = policy(
+            Task(group, group.export_kw(known_kw), known_kw, np.random.default_rng([seed, devices[0]]))
+        )
+        methods.add(plan.method)
+        return plan.power_kw
+
+    power_kw = by_group(feasible, share_kw, task.known_kw)
+    gap_usd = None
+    if policy is adversarial:
+        gap_usd = max(
+            float((unlimited_payment_usd(feasible, task.award_kw) - feasible.payment_usd(power_kw)).sum()),
+            0.0,
+        )
+    return Plan(power_kw, f"{' or '.join(sorted(methods))} by group", gap_usd)
 
 
 POLICIES: dict[str, Callable[[Task], Plan]] = {

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from groundwork.arrays import Flags, Floats
+from groundwork.arrays import Flags, Floats, Ints
 from vpp.fleet import Fleet
 from vpp.network import VoltageLimits
+from vpp.settings import EXACT_DEVICES
 from vpp.tariff import Rates
 
 
@@ -25,10 +26,16 @@ class FeasibleSet:
     """The export in each step with the fleet idle."""
     network: tuple[VoltageLimits, ...] = ()
     """One for each step, or none without a feeder."""
+    exact_devices: int = EXACT_DEVICES
 
     @property
     def steps(self) -> int:
         return self.fleet.steps
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether whole-day programs take all devices at once. If not, see `vpp.groups`."""
+        return len(self.fleet.names) <= self.exact_devices
 
     @property
     def members(self) -> Flags:
@@ -42,6 +49,13 @@ class FeasibleSet:
     def payment_usd(self, power_kw: Floats) -> Floats:
         """P(p) in each step."""
         return self.rates.payment_usd(power_kw).sum(axis=0)
+
+    def only(self, devices: Ints) -> "FeasibleSet":
+        """Some of the devices, as one program and without the network."""
+        fleet, rates, per_kw = self.fleet.only(devices), self.rates[devices, :], self.export_per_kw[devices]
+        return FeasibleSet(
+            fleet, rates, self.necessary_kw[devices], per_kw, self.baseline_kw, exact_devices=len(devices)
+        )
 
     def window(self, first: int, stop: int) -> "FeasibleSet":
         """Steps [first, stop) alone. It is an outer bound, as it forgets the other steps' voltages."""

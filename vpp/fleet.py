@@ -5,11 +5,11 @@ e_t = retention·e_(t−1) + drift_t + stored(p_t), where `stored` falls as powe
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from groundwork.arrays import Flags, Floats
+from groundwork.arrays import Flags, Floats, Ints
 from groundwork.days import STEP_HOURS
 from groundwork.errors import InputError
 from vpp.devices import DeviceLimits, StateLimits
@@ -110,6 +110,13 @@ class Fleet:
         """The same power limits, with nothing that ties one step to another."""
         unlimited = np.full_like(self.low_kwh, np.inf)
         return replace(self, low_kwh=-unlimited, high_kwh=unlimited, stateful=np.zeros_like(self.stateful))
+
+    def only(self, devices: Ints) -> "Fleet":
+        """Some of the devices."""
+        arrays = {
+            field.name: getattr(self, field.name)[devices] for field in fields(Fleet) if field.name != "names"
+        }
+        return Fleet(names=tuple(self.names[device] for device in devices), **arrays)
 
     def pinned(self, devices: Flags, power_kw: Floats) -> "Fleet":
         """The fleet with some devices held at a dispatch, and their states no longer its concern."""

@@ -26,6 +26,12 @@ class InnerBox:
     min_export_kw: Floats
     max_export_kw: Floats
 
+    @classmethod
+    def of(cls, feasible: FeasibleSet, low_kw: Floats, high_kw: Floats) -> "InnerBox":
+        """The box of two dispatches, put in order where rounding has crossed them."""
+        high_kw, min_export_kw = np.maximum(high_kw, low_kw), feasible.export_kw(low_kw)
+        return cls(low_kw, high_kw, min_export_kw, np.maximum(feasible.export_kw(high_kw), min_export_kw))
+
     def holds(self, export_kw: Floats) -> bool:
         return bool(np.abs(export_kw - export_kw.clip(self.min_export_kw, self.max_export_kw)).max() < 1e-4)
 
@@ -114,9 +120,6 @@ class InnerProgram:
                             break
 
     def _box(self, optimum: Optimum) -> InnerBox:
-        low_kw = self.low.power_kw(optimum.values)
-        high_kw = np.maximum(self.high.power_kw(optimum.values), low_kw)
-        min_export_kw = self._feasible.export_kw(low_kw)
-        return InnerBox(
-            low_kw, high_kw, min_export_kw, np.maximum(self._feasible.export_kw(high_kw), min_export_kw)
+        return InnerBox.of(
+            self._feasible, self.low.power_kw(optimum.values), self.high.power_kw(optimum.values)
         )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from groundwork.arrays import Floats
+from groundwork.arrays import Floats, Ints
 from vpp.fleet import Fleet
 
 if TYPE_CHECKING:
@@ -31,6 +31,10 @@ class VoltageLimits:
     def change_pu(self, power_kw: Floats) -> Floats:
         """A·p, for a dispatch [device] or several [k, device]."""
         return self.point.model.change(power_kw.T).T
+
+    def slopes(self, rows: Ints) -> Floats:
+        """Some rows of A."""
+        return self.point.voltage_slopes(rows)
 
     def admitting(self, power_kw: Floats) -> VoltageLimits:
         """The limits, widened as far as a dispatch that cannot be helped needs."""

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundwork.arrays import Flags, Floats
+from groundwork.arrays import Flags, Floats, Ints
 from vpp.feasible import FeasibleSet
 from vpp.fleet import Fleet
+from vpp.groups import GROUP_DEVICES, by_group
 from vpp.program import DispatchProgram
 from vpp.reach import follow, repeatable
 from vpp.real import dive
@@ -17,12 +18,24 @@ def own_control_kw(fleet: Fleet, rates: Rates) -> Floats:
     """The dispatch that earns each owner most at the tariff. No owner heeds the feeder."""
     lasting = repeatable(fleet)
     idle_kw = follow(lasting, np.zeros_like(fleet.min_kw))
-    program = DispatchProgram(
-        FeasibleSet(lasting, rates, idle_kw, np.zeros_like(idle_kw), np.zeros(fleet.steps))
+    return by_group(
+        FeasibleSet(
+            lasting,
+            rates,
+            idle_kw,
+            np.zeros_like(idle_kw),
+            np.zeros(fleet.steps),
+            exact_devices=GROUP_DEVICES,
+        ),
+        _best_paid_kw,
     )
+
+
+def _best_paid_kw(_: Ints, group: FeasibleSet) -> Floats:
+    program = DispatchProgram(group)
     cost = program.objective(payment=1.0)
-    best = dive(program, cost, program.maximise(cost), idle_kw)
-    return idle_kw if best is None else follow(lasting, best.power_kw)
+    best = dive(program, cost, program.maximise(cost), group.necessary_kw)
+    return group.necessary_kw if best is None else follow(group.fleet, best.power_kw)
 
 
 def without(feasible: FeasibleSet, fleet: Fleet, gone: Flags) -> tuple[FeasibleSet, Fleet]:

@@ -21,17 +21,17 @@ class UnreachableError(Exception):
 
 def states_before(fleet: Fleet, step: int, low_kwh: Floats, high_kwh: Floats) -> tuple[Floats, Floats]:
     """The interval of states from which some power ends this step between `low_kwh` and `high_kwh`."""
-    return (
-        _undo_coast(fleet, step, low_kwh - fleet.stored_kwh(fleet.min_kw[:, step]), -np.inf),
-        _undo_coast(fleet, step, high_kwh - fleet.stored_kwh(fleet.max_kw[:, step]), np.inf),
-    )
+    drift_kwh = fleet.drift_kwh[:, step]
+    most_kwh, least_kwh = fleet.stored_kwh(fleet.min_kw[:, step]), fleet.stored_kwh(fleet.max_kw[:, step])
+    return undo_decay(fleet, low_kwh - most_kwh - drift_kwh, high_kwh - least_kwh - drift_kwh)
 
 
-def _undo_coast(fleet: Fleet, step: int, after_kwh: Floats, forgetful: float) -> Floats:
-    kept_kwh = after_kwh - fleet.drift_kwh[:, step]
-    return np.divide(
-        kept_kwh, fleet.retention, out=np.full_like(kept_kwh, forgetful), where=fleet.retention > 0
-    )
+def undo_decay(fleet: Fleet, low_kwh: Floats, high_kwh: Floats) -> tuple[Floats, Floats]:
+    """The states that decay into an interval. For a device that remembers nothing, that is any."""
+    if (remembers := fleet.retention > 0).all():
+        return low_kwh / fleet.retention, high_kwh / fleet.retention
+    kept = np.where(remembers, fleet.retention, 1)
+    return np.where(remembers, low_kwh / kept, -np.inf), np.where(remembers, high_kwh / kept, np.inf)
 
 
 def _next_states(fleet: Fleet, step: int, least_kwh: Floats, most_kwh: Floats) -> tuple[Floats, Floats]:
@@ -80,7 +80,8 @@ def tighten(fleet: Fleet) -> Fleet:
     return replace(fleet, min_kw=min_kw, max_kw=max_kw, low_kwh=low, high_kwh=high)
 
 
-def _nearest_allowed_kw(tight: Fleet, step: int, coast_kwh: Floats, wanted_kw: Floats) -> Floats:
+def nearest_allowed_kw(tight: Fleet, step: int, coast_kwh: Floats, wanted_kw: Floats) -> Floats:
+    """The power nearest to that wanted from which the rest of the day stays feasible."""
     least_kw = tight.power_kw(tight.high_kwh[:, step] - coast_kwh)
     most_kw = tight.power_kw(tight.low_kwh[:, step] - coast_kwh)
     return wanted_kw.clip(least_kw, most_kw).clip(tight.min_kw[:, step], tight.max_kw[:, step])
@@ -91,7 +92,7 @@ def follow(tight: Fleet, wanted_kw: Floats) -> Floats:
     power_kw, state = np.empty_like(wanted_kw), tight.start_low_kwh
     for step in range(tight.steps):
         coast_kwh = tight.coast_kwh(step, state)
-        power_kw[:, step] = _nearest_allowed_kw(tight, step, coast_kwh, wanted_kw[:, step])
+        power_kw[:, step] = nearest_allowed_kw(tight, step, coast_kwh, wanted_kw[:, step])
         state = coast_kwh + tight.stored_kwh(power_kw[:, step])
     return power_kw
 
@@ -130,41 +131,3 @@ def repeatable(fleet: Fleet) -> Fleet:
     low_kwh[:, -1] = np.clip(low, *reached)
     high_kwh[:, -1] = np.clip(high, low_kwh[:, -1], reached[1])
     return tighten(replace(tight, low_kwh=low_kwh, high_kwh=high_kwh))
-
-
-def extend(tight: Fleet, usual_kw: Floats, step: int, power_kw: Floats) -> Floats:
-    """Whole-day dispatches [step, k, device] that pass through each of `power_kw` [k, device] in one step.
-
-    They prepare for that step and recover from it evenly, so that they stay near the dispatch `usual_kw`.
-    """
-    usual_kwh = tight.states_kwh(usual_kw)
-    low = np.column_stack([tight.start_low_kwh, tight.low_kwh])
-    high = np.column_stack([tight.start_high_kwh, tight.high_kwh])
-    usual_before = np.column_stack([tight.start_low_kwh, usual_kwh])
-    days_kw = np.empty((tight.steps, *power_kw.shape))
-    days_kw[step] = power_kw
-
-    stored_kwh = tight.stored_kwh(power_kw)
-    least = _undo_coast(tight, step, tight.low_kwh[:, step] - stored_kwh, -np.inf)
-    most = _undo_coast(tight, step, tight.high_kwh[:, step] - stored_kwh, np.inf)
-    opening = np.clip(usual_before[:, step], least, most).clip(low[:, step], high[:, step])
-
-    state = opening
-    for earlier in range(step - 1, -1, -1):
-        wanted = usual_before[:, earlier] + (state - usual_kwh[:, earlier]) * earlier / (earlier + 1)
-        before = wanted.clip(*states_before(tight, earlier, state, state))
-        before = before.clip(low[:, earlier], high[:, earlier])
-        days_kw[earlier] = tight.power_kw(state - tight.coast_kwh(earlier, before))
-        state = before
-
-    state = tight.coast_kwh(step, opening) + stored_kwh
-    for later in range(step + 1, tight.steps):
-        left = tight.steps - later
-        ending = usual_kwh[:, -1] + tight.retention**left * (state - usual_before[:, later])
-        correction_kw = tight.power_kw((ending.clip(low[:, -1], high[:, -1]) - ending) / left)
-        coast_kwh = tight.coast_kwh(later, state)
-        days_kw[later] = _nearest_allowed_kw(tight, later, coast_kwh, usual_kw[:, later] + correction_kw)
-        state = coast_kwh + tight.stored_kwh(days_kw[later])
-    return np.where(
-        tight.stateful | (np.arange(tight.steps) == step)[:, None, None], days_kw, usual_kw.T[:, None]
-    )

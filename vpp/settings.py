@@ -17,6 +17,9 @@ from pydantic import (
 
 from groundwork.settings import Band, ByHour, ExistingPath, Name, NonNegativeByHour, Settings, ZoneName
 
+EXACT_DEVICES = 1000
+"""Up to so many devices, a whole day is one program."""
+
 
 def _source_of_shape(given: Any) -> str:
     if not isinstance(given, str | Path) or re.fullmatch(r"[-+\d., ]+([eE][-+]?\d+)?", str(given)):

@@ -16,9 +16,9 @@ from vpp.feasible import FeasibleSet
 from vpp.feeder import OperatingPoint
 from vpp.fleet import Fleet
 from vpp.grid import Grid
-from vpp.network import held_back
+from vpp.network import VoltageLimits, held_back
 from vpp.reach import UnreachableError, necessary_kw, tighten
-from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
+from vpp.settings import EXACT_DEVICES, FeederSettings, TariffSettings, WeatherSettings
 from vpp.tariff import Rates
 from vpp.weather import Weather
 
@@ -63,8 +63,10 @@ class Site:
         weather: WeatherSettings | None = None,
         feeder: FeederSettings | None = None,
         zone: tzinfo = UTC,
+        exact_devices: int = EXACT_DEVICES,
     ) -> None:
         self.devices, self._tariff, self.weather = tuple(devices), tariff, Weather(weather, zone)
+        self._exact_devices = exact_devices
         self.initial_states = np.array([device.initial_state for device in devices])
         self.grid = Grid(feeder, devices, zone) if feeder else None
         # Today is delivered while tomorrow is offered, and the same hours recur from day to day.
@@ -110,16 +112,11 @@ class Site:
             self._warned_of_comfort = warn_if_widened(day, today.fleet, fleet)
         fleet = reachable(fleet)
         forced_kw = necessary_kw(fleet)
-        if self.grid is None:
-            return FeasibleSet(
-                tighten(fleet), today.rates, forced_kw, np.ones_like(forced_kw), np.zeros(len(day))
-            )
-        network = self.grid.limits(day, today.points, today.fleet, forced_kw)
-        return FeasibleSet(
-            tighten(held_back(fleet, network)),
-            today.rates,
-            forced_kw,
-            export_per_kw=np.column_stack([point.export_per_kw for point in today.points]),
-            baseline_kw=np.array([point.export_kw for point in today.points]),
-            network=network,
-        )
+        per_kw, baseline_kw = np.ones_like(forced_kw), np.zeros(len(day))
+        network: tuple[VoltageLimits, ...] = ()
+        if self.grid is not None:
+            per_kw = np.column_stack([point.export_per_kw for point in today.points])
+            baseline_kw = np.array([point.export_kw for point in today.points])
+            network = self.grid.limits(day, today.points, today.fleet, forced_kw)
+        tight = tighten(held_back(fleet, network))
+        return FeasibleSet(tight, today.rates, forced_kw, per_kw, baseline_kw, network, self._exact_devices)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from groundwork.arrays import Flags, Floats
+from groundwork.arrays import Flags, Floats, Ints
 from groundwork.days import MWH_PER_KW_STEP, Day
 from vpp.devices import Device
 from vpp.settings import OwnTariffSettings, TariffSettings
@@ -33,7 +33,7 @@ class Rates:
             )
         return cls(np.array(buy) * MWH_PER_KW_STEP, np.array(sell) * MWH_PER_KW_STEP)
 
-    def __getitem__(self, where: tuple[slice | Flags, slice | int]) -> "Rates":
+    def __getitem__(self, where: tuple[slice | Flags | Ints, slice | int]) -> "Rates":
         return Rates(self.buy_usd_per_kw[where], self.sell_usd_per_kw[where])
 
     def payment_usd(self, power_kw: Floats) -> Floats:

@@ -9,7 +9,7 @@ from vpp.solvers.base import Entries, LinearProgram, Optimum
 
 VOLTAGE_ROUNDING_PU = 1e-11
 _ROWS_AT_ONCE = 3
-"""Neighbouring nodes give nearly the same row, so adding the few worst mends most of the others."""
+"""Neighbouring nodes give nearly the same row, so the few worst mend most others. If not, more go in."""
 
 
 class Trajectory:
@@ -102,7 +102,8 @@ class Trajectory:
             excess_pu[self._enforced[step]] = 0
             broken = np.flatnonzero(excess_pu > VOLTAGE_ROUNDING_PU)
             if len(broken):
-                self.enforce(step, broken[np.argsort(-excess_pu[broken], kind="stable")[:_ROWS_AT_ONCE]])
+                count = max(_ROWS_AT_ONCE, len(self._enforced[step]) // 2)
+                self.enforce(step, broken[np.argsort(-excess_pu[broken], kind="stable")[:count]])
                 added = True
             else:
                 self._checked_kw[:, step] = power_kw[:, step]
@@ -112,7 +113,7 @@ class Trajectory:
         """Add the rows of some of one step's limits."""
         limits, flows = self._feasible.network[step], self._in_step[step]
         self._enforced[step].extend(nodes)
-        slopes = limits.point.voltage_slopes(nodes)[:, self.device[flows]]
+        slopes = limits.slopes(nodes)[:, self.device[flows]]
         # Scaled to kW at the device that matters most, like the other rows.
         scale = 1 / np.abs(slopes).max(axis=1, initial=1e-12)
         rows, columns = np.arange(len(nodes)).repeat(len(flows)), np.tile(self.flows[flows], len(nodes))

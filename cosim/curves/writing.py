@@ -17,6 +17,7 @@ def curves_content(curves: DayCurves) -> dict[str, Any]:
         "span": curves.span,
         "min_kw": _listed(curves.box.min_kw),
         "max_kw": _listed(curves.box.max_kw),
+        "box_gap_kw": curves.box.gap_kw,
         "baseline_kw": _listed(curves.baseline_kw),
         "curves": [_curve_content(curve) for curve in curves.curves],
     }

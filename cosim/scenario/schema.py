@@ -23,7 +23,7 @@ from groundwork.settings import ClockHours, Name, Settings, ZoneName
 from groundwork.tables.times import DateOrderError, parse_time, proves_day_first
 from market.settings import MarketSettings
 from vpp.devices import Device
-from vpp.settings import FeederSettings, TariffSettings, WeatherSettings
+from vpp.settings import EXACT_DEVICES, FeederSettings, TariffSettings, WeatherSettings
 from vpp.uncertainty.settings import UncertaintySettings
 
 VERSION = 1
@@ -131,6 +131,7 @@ class Scenario(Frame):
     days: int = Field(default=1, ge=1, le=MOST_DAYS)
     timezone: ZoneName = "UTC"
     seed: int = Field(default=0, ge=0)
+    exact_devices: int = Field(default=EXACT_DEVICES, ge=0)
     feeder: FeederSettings | None = None
     weather: WeatherSettings | None = None
     tariff: TariffSettings

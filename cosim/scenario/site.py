@@ -15,7 +15,14 @@ def open_site(scenario: Scenario, days: Sequence[Day]) -> Site:
         raise InputError(
             f"hours = {list(scenario.hours)}: the change of clocks on {scenario.start} skips that hour"
         )
-    site = Site(scenario.devices, scenario.tariff, scenario.weather, scenario.feeder, scenario.calendar.zone)
+    site = Site(
+        scenario.devices,
+        scenario.tariff,
+        scenario.weather,
+        scenario.feeder,
+        scenario.calendar.zone,
+        scenario.exact_devices,
+    )
     site.check(days)
     return site
 

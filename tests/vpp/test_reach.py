@@ -3,7 +3,7 @@ import pytest
 
 from tests.fleets import battery, content, feasible_set, random_content
 from tests.reference import Reference
-from vpp.reach import extend
+from vpp.extension import extend_step, extend_window
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -23,13 +23,14 @@ def test_any_reachable_power_extends_to_a_feasible_day(seed):
     feasible, reference = feasible_set(scenario), Reference(scenario)
     fleet = feasible.fleet
     assert reference.excess(feasible.necessary_kw) < 1e-9
-    for step in range(6):
-        ends_kw = np.array([fleet.min_kw[:, step], fleet.max_kw[:, step]])
-        for end_kw, day_kw in zip(
-            ends_kw, extend(fleet, feasible.necessary_kw, step, ends_kw).swapaxes(0, 1), strict=True
-        ):
-            assert day_kw[step] == pytest.approx(end_kw)
-            assert reference.excess(day_kw.T) < 1e-9
+    steps, ends_kw = np.tile(np.arange(6), 2), np.vstack([fleet.min_kw.T, fleet.max_kw.T])
+    days_kw = extend_step(fleet, feasible.necessary_kw, steps, ends_kw).swapaxes(0, 1)
+    for step, end_kw, day_kw in zip(steps, ends_kw, days_kw, strict=True):
+        assert day_kw[step] == pytest.approx(end_kw)
+        assert reference.excess(day_kw.T) < 1e-9
+        again_kw = extend_window(fleet, feasible.necessary_kw, 1, day_kw.T[:, 1:4])
+        assert again_kw[:, 1:4] == pytest.approx(day_kw.T[:, 1:4])
+        assert reference.excess(again_kw) < 1e-6
 
 
 def test_the_end_of_day_charge_is_drawn_evenly():

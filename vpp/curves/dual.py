@@ -46,7 +46,7 @@ class PaperModel:
         ]
         for step, limits in enumerate(feasible.network):
             # In thousandths of a pu, which keeps the rows near the others in size.
-            slopes = 1000 * limits.point.voltage_slopes(np.arange(len(limits.lower_pu)))
+            slopes = 1000 * limits.slopes(np.arange(len(limits.lower_pu)))
             rows = sparse.kron(slopes, sparse.eye_array(1, steps, k=step), format="csr")
             two_sided.append((rows, 1000 * limits.lower_pu, 1000 * limits.upper_pu))
         return cls(

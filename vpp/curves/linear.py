@@ -11,7 +11,6 @@ from vpp.program import DispatchProgram
 
 _NUDGE_KW = 1e-5
 """Far enough to either side of a kink for the solver to tell the sides apart."""
-_SHORTEST_CHORD_KW = 0.01
 
 
 def hourly_line(hour: Hour, slope: float) -> Curve:
@@ -20,24 +19,15 @@ def hourly_line(hour: Hour, slope: float) -> Curve:
     return Curve((hour.step,), (piece,), piece.mean_usd(hour.box))
 
 
-def chord_slope(hour: Hour, least_kw: float, most_kw: float) -> float:
-    """The slope of V's chord over a range. At a single export it is the mean of the slopes to either side."""
+def hourly_tangent(hour: Hour, share: float = 0.5) -> Curve:
+    """The tangent so far up the range; the paper's is at the middle. At a kink, the mean of both sides."""
     box = hour.box
     if box.radius_kw[0] < NO_RANGE_KW:
-        return 0.0
+        return hourly_line(hour, 0.0)
     nudge_kw = min(_NUDGE_KW, box.radius_kw[0] / 2)
-    inside = box.min_kw[0] + nudge_kw / 2, box.max_kw[0] - nudge_kw / 2
-    left_kw, right_kw = np.clip([least_kw - nudge_kw, most_kw + nudge_kw], *inside)
-    (left_usd, left_slope), (right_usd, right_slope) = hour.at(left_kw), hour.at(right_kw)
-    if right_kw - left_kw < _SHORTEST_CHORD_KW:
-        return (left_slope + right_slope) / 2
-    return float((right_usd - left_usd) / (right_kw - left_kw))
-
-
-def hourly_tangent(hour: Hour) -> Curve:
-    """The paper's hourly line: the tangent at the middle of the range."""
-    middle_kw = hour.box.middle_kw[0]
-    return hourly_line(hour, chord_slope(hour, middle_kw, middle_kw))
+    beside_kw = box.at_share(share) + np.array([-nudge_kw, nudge_kw])
+    left_kw, right_kw = beside_kw.clip(box.min_kw + nudge_kw / 2, box.max_kw - nudge_kw / 2)
+    return hourly_line(hour, (hour.slope_at(left_kw) + hour.slope_at(right_kw)) / 2)
 
 
 def flat_slopes(feasible: FeasibleSet) -> Floats:

@@ -4,18 +4,15 @@ from dataclasses import replace
 
 from groundwork.arrays import Floats
 from vpp.curves.hours import fit_hours
-from vpp.curves.linear import chord_slope, covering_plane, hourly_line
-from vpp.curves.values import Box, Curve, DayCurves
+from vpp.curves.linear import covering_plane, hourly_line, hourly_tangent
+from vpp.curves.values import Curve, DayCurves
 from vpp.feasible import FeasibleSet
 from vpp.program import DispatchProgram
 
 
-def chord_lines(feasible: FeasibleSet, ranges: Box) -> DayCurves:
-    """In each step, the tangent that is parallel to V's chord over a range."""
-    box, curves = fit_hours(
-        feasible,
-        lambda hour: hourly_line(hour, chord_slope(hour, ranges.min_kw[hour.step], ranges.max_kw[hour.step])),
-    )
+def lines_touching(feasible: FeasibleSet, share: float) -> DayCurves:
+    """In each step, the tangent at a share of the way up its range."""
+    box, curves = fit_hours(feasible, lambda hour: hourly_tangent(hour, share))
     return DayCurves("linear", "hourly", box, feasible.baseline_kw, tuple(curves))
 
 

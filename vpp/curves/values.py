@@ -15,6 +15,8 @@ class Box:
 
     min_kw: Floats
     max_kw: Floats
+    gap_kw: float = 0.0
+    """The most by which a step's range can be wider than the true one. Zero unless the fleet is large."""
 
     def __getitem__(self, steps: slice | list[int]) -> "Box":
         return Box(self.min_kw[steps], self.max_kw[steps])

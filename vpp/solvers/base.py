@@ -18,6 +18,20 @@ Entries = tuple[Ints, Ints, Floats | float]
 
 
 @dataclass(frozen=True)
+class Rows:
+    """New rows in compressed form. SciPy's own takes longer to make than a small program takes to solve."""
+
+    starts: Ints
+    columns: Ints
+    values: Floats
+    lower: Floats
+    upper: Floats
+
+    def matrix(self, width: int) -> csr_array:
+        return csr_array((self.values, self.columns, self.starts), shape=(len(self.lower), width))
+
+
+@dataclass(frozen=True)
 class Optimum:
     """A solution, and a bound that no feasible point exceeds."""
 
@@ -66,12 +80,13 @@ class LinearProgram(ABC):
         """Add constraints, and return their numbers."""
         rows = np.concatenate([row for row, _, _ in entries])
         columns = np.concatenate([column for _, column, _ in entries])
-        values = np.concatenate([np.broadcast_to(value, row.shape) for row, _, value in entries])
+        values = np.concatenate([np.full(len(row), value) for row, _, value in entries])
         first = len(self._row_lower)
         self._row_lower = np.append(self._row_lower, lower)
         self._row_upper = np.append(self._row_upper, upper)
-        matrix = csr_array((values, (rows, columns)), shape=(len(lower), len(self.lower)))
-        self._add_rows(matrix, lower, upper)
+        order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(rows[order], np.arange(len(lower) + 1))
+        self._add_rows(Rows(starts, columns[order], values[order], lower, upper))
         return np.arange(first, len(self._row_lower))
 
     def add_misses(self, lower: Floats, upper: Floats, *entries: Entries) -> Ints:
@@ -124,7 +139,7 @@ class LinearProgram(ABC):
     def _add_columns(self, lower: Floats, upper: Floats) -> None: ...
 
     @abstractmethod
-    def _add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None: ...
+    def _add_rows(self, rows: Rows) -> None: ...
 
     @abstractmethod
     def _bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...

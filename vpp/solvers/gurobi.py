@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from groundwork.arrays import Floats, Ints
 from groundwork.errors import InputError, SolverError
-from vpp.solvers.base import Found, NonconvexProgram
+from vpp.solvers.base import Found, NonconvexProgram, Rows
 
 _INSTEAD = "Use the default solver, --solver highs, which needs no licence."
 _INFEASIBLE = (GRB.INFEASIBLE, GRB.INF_OR_UNBD)
@@ -37,7 +37,8 @@ class Gurobi(NonconvexProgram):
     def _add_columns(self, lower: Floats, upper: Floats) -> None:
         self._columns += self._model.addMVar(len(lower), lb=lower, ub=upper).tolist()
 
-    def _add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
+    def _add_rows(self, rows: Rows) -> None:
+        matrix, lower, upper = rows.matrix(len(self._columns)), rows.lower, rows.upper
         first, fixed = self.rows - len(lower), lower == upper
         for sense, chosen, bound in (("=", fixed, lower), (">", ~fixed, lower), ("<", ~fixed, upper)):
             if chosen.any():

@@ -3,18 +3,19 @@
 import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
-from scipy.sparse import csr_array
 
 from groundwork.arrays import Floats, Ints
 from groundwork.errors import SolverError
-from vpp.solvers.base import Found, LinearProgram
+from vpp.solvers.base import Found, LinearProgram, Rows
 
-_CHOOSE, _DUAL = 0, 1
+_CHOOSE, _DUAL, _PRIMAL, _DEVEX = 0, 1, 4, 1
+_MANY_COLUMNS = 6000
+"""Past this, dual simplex beats primal after a new objective too: it flips many bounds in one iteration."""
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
-    # Primal simplex after a new objective, dual simplex after new rows or bounds.
-    "simplex_strategy": _CHOOSE,
+    # Steepest-edge weights are worked out afresh after each new row, which costs more than they save.
+    "simplex_dual_edge_weight_strategy": _DEVEX,
     "small_matrix_value": 1e-12,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-4,
@@ -38,9 +39,13 @@ class Highs(LinearProgram):
         self._cost = np.append(self._cost, np.zeros(len(lower)))
         _accepted(self._highs.addVars(len(lower), lower, upper))
 
-    def _add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
-        starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
-        _accepted(self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data))
+    def _add_rows(self, rows: Rows) -> None:
+        starts, columns = rows.starts.astype(np.int32), rows.columns.astype(np.int32)
+        _accepted(
+            self._highs.addRows(
+                len(rows.lower), rows.lower, rows.upper, len(columns), starts, columns, rows.values
+            )
+        )
 
     def _bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         _accepted(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
@@ -55,13 +60,14 @@ class Highs(LinearProgram):
         return self._highs.getModelStatus()
 
     def _solve(self, cost: Floats) -> tuple[Floats, Floats, Floats] | None:
+        usual = _DUAL if len(cost) > _MANY_COLUMNS else _CHOOSE
+        self._highs.setOptionValue("simplex_strategy", usual)
         status = self._run(cost)
         if status != Status.kOptimal and status not in _INFEASIBLE:
-            # A basis worn by many changes is the usual cause, so start afresh once.
+            # A basis worn by many changes is the usual cause, so start afresh once, by the other method.
             self._highs.clearSolver()
-            self._highs.setOptionValue("simplex_strategy", _DUAL)
+            self._highs.setOptionValue("simplex_strategy", _PRIMAL if usual == _DUAL else _DUAL)
             status = self._run(cost)
-            self._highs.setOptionValue("simplex_strategy", _CHOOSE)
         if status in _INFEASIBLE:
             return None
         if status != Status.kOptimal:

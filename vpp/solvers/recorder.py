@@ -5,7 +5,7 @@ from typing import NoReturn
 from scipy import sparse
 
 from groundwork.arrays import Floats, Ints
-from vpp.solvers.base import LinearProgram
+from vpp.solvers.base import LinearProgram, Rows
 
 
 class Recorder(LinearProgram):
@@ -13,16 +13,15 @@ class Recorder(LinearProgram):
 
     def __init__(self) -> None:
         super().__init__()
-        self._blocks: list[sparse.csr_array] = []
+        self._blocks: list[Rows] = []
 
     def constraints(self) -> tuple[sparse.csr_array, Floats, Floats]:
         """The matrix, and the two bounds of each row."""
-        for block in self._blocks:
-            block.resize((block.shape[0], len(self.lower)))
-        return sparse.vstack(self._blocks, format="csr"), self._row_lower, self._row_upper
+        blocks = [block.matrix(len(self.lower)) for block in self._blocks]
+        return sparse.vstack(blocks, format="csr"), self._row_lower, self._row_upper
 
-    def _add_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
-        self._blocks.append(matrix)
+    def _add_rows(self, rows: Rows) -> None:
+        self._blocks.append(rows)
 
     def _add_columns(self, lower: Floats, upper: Floats) -> None:
         """The base class keeps the bounds."""

@@ -102,3 +102,16 @@ def test_an_hour_is_limited_by_the_voltages_of_the_hour_before(tmp_path):
     box = fit_curves(feasible, "linear", "hourly").box
     assert box.max_kw[1] == pytest.approx(-box.min_kw[0])
     assert np.all(box.max_kw < 100)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_hours_solved_alone_or_nearby_give_the_whole_days_box(seed, tmp_path):
+    scenario = random_content(seed, steps=12, counts=(1, 4, 1))
+    for device in scenario["devices"][1:5]:
+        device.update(soc=device["soc_min"], soc_end=0.9, kwh=3 * device["kwh"], kw=150, charge_kw=150)
+    scenario = on_weak_feeder(scenario, tmp_path, seed)
+    feasible = feasible_set(scenario)
+    box, expected = fit_curves(feasible, "linear", "hourly").box, paper_box(PaperModel.of(feasible))
+    assert np.array([box.min_kw, box.max_kw]) == pytest.approx(
+        np.array([expected.min_kw, expected.max_kw]), abs=1e-5
+    )
