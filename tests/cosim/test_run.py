@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import pandas as pd
 import pytest
 
-import agents.pricing
+import agents.bidder
 from cosim.simulation import Simulation
 from groundwork.errors import SolverError
 from tests.fleets import (
@@ -80,15 +80,15 @@ def test_a_building_is_left_cool_enough_for_the_next_morning(cosim, tmp_path):
 
 
 def test_a_lowered_curve_is_reported_and_does_not_stop_the_run(cosim, tmp_path, monkeypatch):
-    fit = agents.pricing.fit_curves
+    priced = agents.bidder.pricings
 
     def lowered(*arguments):
-        fitted = fit(*arguments)
+        fitted, *rest = next(priced(*arguments))
         (curve,) = fitted.curves
         piece = replace(curve.pieces[0], z=curve.pieces[0].z - 0.01)
-        return replace(fitted, curves=(replace(curve, pieces=(piece,)),))
+        yield replace(fitted, curves=(replace(curve, pieces=(piece,)),)), *rest
 
-    monkeypatch.setattr(agents.pricing, "fit_curves", lowered)
+    monkeypatch.setattr(agents.bidder, "pricings", lowered)
     roof = {"name": "roof", "kind": "pv", "kw": 9, "available_kw": 9}
     path = saved(at_100_usd(content([roof], days=2)), tmp_path)
     done = cosim("run", path, "--out", "out")
@@ -202,7 +202,7 @@ def test_a_failed_run_keeps_the_earlier_results(cosim, small, tmp_path, monkeypa
 
     cosim("run", small, "--out", "out")
     before = files(tmp_path / "out")
-    monkeypatch.setattr(agents.pricing, "fit_curves", fail)
+    monkeypatch.setattr(agents.bidder, "pricings", fail)
     assert cosim("run", small, "--out", "out").status == 4
     assert files(tmp_path / "out") == before
 
@@ -221,7 +221,7 @@ def test_a_failed_run_keeps_the_earlier_results(cosim, small, tmp_path, monkeypa
     ],
 )  # fmt: skip
 def test_bad_input_is_refused_before_any_solving(cosim, tmp_path, monkeypatch, change, words):
-    monkeypatch.delattr(agents.pricing, "fit_curves")
+    monkeypatch.delattr(agents.bidder, "pricings")
     scenario = {**on_weak_feeder(random_content(0), tmp_path), "weather": {"outdoor_c": 28}}
     done = cosim("run", saved(with_prices(scenario, tmp_path), tmp_path), "--out", "out", "--set", change)
     assert (done.status, done.out, (tmp_path / "out").exists()) == (2, "", False)
@@ -231,7 +231,7 @@ def test_bad_input_is_refused_before_any_solving(cosim, tmp_path, monkeypatch, c
 @pytest.mark.parametrize("span", ["hourly", "horizon"])
 @pytest.mark.parametrize("curve", ["quadratic", "piecewise"])
 def test_a_concave_curve_is_audited_and_offered_through_a_tangent(cosim, tmp_path, curve, span):
-    scenario = {**random_content(2, steps=3), "aggregator": {"curve": curve, "span": span}}
+    scenario = {**random_content(2, steps=3), "aggregator": {"curve": curve, "span": span, "touch": "middle"}}
     assert (
         cosim("run", saved(with_prices(scenario, tmp_path), tmp_path), "--out", "out", "--strict").status == 0
     )
