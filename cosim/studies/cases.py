@@ -39,13 +39,15 @@ def parse_grid(assignments: Sequence[str]) -> dict[str, list[str]]:
             raise InputError(f"--vary {key} is given twice; give all its values at once")
         text = straighten(f"[{typed}]")
         try:
-            items = yaml.compose(text, yaml.SafeLoader).value
-        except (yaml.YAMLError, RecursionError):
+            (values,) = yaml.compose_all(text, yaml.SafeLoader)
+        except (yaml.YAMLError, ValueError, RecursionError):
             raise InputError(
                 f"--vary {assignment}: these are not YAML values with commas between them. Close every "
                 "bracket, write null for no value, and put quotes round text that holds * ? : or a comma."
             ) from None
-        grid[key] = [text[item.start_mark.index : item.end_mark.index] for item in items]
+        if not isinstance(values, yaml.SequenceNode):
+            raise InputError(f"--vary {assignment}: a bracket is closed that was never opened")
+        grid[key] = [text[item.start_mark.index : item.end_mark.index] for item in values.value]
     return grid
 
 

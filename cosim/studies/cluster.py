@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 _LOOPBACK = "127.0.0.1"
 _LOOK_FOR_WORKERS_SECONDS = 1.0
 _CONNECT_SECONDS = 10
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS: dict[str, object] = {
     # Dask serves HTTP even without a dashboard. This leaves it nothing to serve.
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -39,7 +39,7 @@ def on_dask(
 ) -> Generator[Outcome, None, None]:
     """Perform jobs on a scheduler's workers, or on so many local ones: by default, one for each core."""
     with _connected(scheduler) if scheduler else _local(min(workers or cpu_count(), len(jobs))) as client:
-        waiting, running, warned = deque(jobs), dict[Future, str](), False
+        waiting, running, warned = deque(jobs), dict[Future[Outcome], str](), False
         while waiting or running:
             if client.status != "running":
                 raise ConnectionError("the scheduler was lost")
@@ -59,7 +59,7 @@ def on_dask(
                     yield outcome
 
 
-def _outcome(future: Future, folder: str) -> Outcome | None:
+def _outcome(future: Future[Outcome], folder: str) -> Outcome | None:
     """None if the result died with its worker. The scheduler then has it made again."""
     if future.cancelled():
         raise ConnectionError("the scheduler was lost, or cancelled a run")

@@ -22,9 +22,8 @@ _ADVERSARIES = ("adversarial", "adversarial+interior")
 _FURTHER_PAIRS = (
     ("box+linear", "least-cost"),
     *product(["box+linear"], ("adversarial+interior", "proportional+interior", "least-cost+interior")),
-    ("box+fitted", "adversarial+interior"),
 )
-"""Disaggregations differ only where an award leaves them freedom, and there a fitted curve fails."""
+"""Disaggregations differ most where an award leaves them freedom."""
 
 
 def contest_cases(
