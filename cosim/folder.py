@@ -64,10 +64,9 @@ def _strangers(folder: Path, layout: Layout) -> Iterator[Path]:
     is_ours = _is_marked(folder, layout) or any((folder / name).is_dir() for name in (_WHOLE, _ARRIVING))
     for aside in (folder / _WHOLE, folder / _ARRIVING):
         # Only its own kind can complete a swap. The marker leaves last, so without it nothing is left.
-        if aside.is_dir() and any(aside.iterdir()) and not _is_marked(aside, layout):
+        if any(aside.glob("[!.]*")) and not _is_marked(aside, layout):
             yield aside
-    if (folder / _UNFINISHED).is_dir():
-        yield from (path for path in (folder / _UNFINISHED).glob("[!.]*") if path.name not in layout.names)
+    yield from (path for path in (folder / _UNFINISHED).glob("[!.]*") if path.name not in layout.names)
     for path in _entries(folder):
         if not is_ours or path.name not in layout.names:
             yield path

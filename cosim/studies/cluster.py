@@ -1,9 +1,13 @@
 """Workers on Dask distributed: a cluster of our own on loopback, or somebody's scheduler."""
 
 import logging
+import signal
+import sys
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from tempfile import TemporaryDirectory
 from uuid import uuid4
 
@@ -15,6 +19,7 @@ from groundwork.errors import InputError
 try:
     import dask
     from distributed import Client, Future, KilledWorker, LocalCluster, wait
+    from distributed.comm import CommClosedError
 except ImportError:
     raise InputError('a sweep needs Dask. Install it with: pip install "vpp-cosim[dask]"') from None
 
@@ -39,30 +44,35 @@ def on_dask(
 ) -> Generator[Outcome, None, None]:
     """Perform jobs on a scheduler's workers, or on so many local ones: by default, one for each core."""
     with _connected(scheduler) if scheduler else _local(min(workers or cpu_count(), len(jobs))) as client:
-        waiting, running, warned = deque(jobs), dict[Future[Outcome], str](), False
-        while waiting or running:
-            if client.status != "running":
-                raise ConnectionError("the scheduler was lost")
-            count = len(client.nthreads())
-            if not count and not warned:
-                log.warning("the scheduler has no workers; waiting for one.")
-                warned = True
-            # One job for each worker, so that the scheduler never holds a copy of the inputs for every run.
-            while waiting and len(running) < max(count, 1):
-                job = waiting.popleft()
-                running[client.submit(perform, job, key=f"cosim-{uuid4().hex}")] = job.folder
-            with suppress(TimeoutError):
-                wait(list(running), _LOOK_FOR_WORKERS_SECONDS, return_when="FIRST_COMPLETED")
-            for future in [future for future in running if future.done()]:
-                if outcome := _outcome(future, running[future]):
-                    del running[future]
-                    yield outcome
+        try:
+            yield from _outcomes(client, jobs)
+        except (CancelledError, CommClosedError):
+            raise ConnectionError("the scheduler was lost, or cancelled a run") from None
+
+
+def _outcomes(client: Client, jobs: Sequence[Job]) -> Iterator[Outcome]:
+    waiting, running, warned = deque(jobs), dict[Future[Outcome], str](), False
+    while waiting or running:
+        if client.status != "running":
+            raise CancelledError
+        count = len(client.nthreads())
+        if not count and not warned:
+            log.warning("the scheduler has no workers; waiting for one.")
+            warned = True
+        # One job for each worker, so that the scheduler never holds a copy of the inputs for every run.
+        while waiting and len(running) < max(count, 1):
+            job = waiting.popleft()
+            running[client.submit(perform, job, key=f"cosim-{uuid4().hex}")] = job.folder
+        with suppress(TimeoutError):
+            wait(list(running), _LOOK_FOR_WORKERS_SECONDS, return_when="FIRST_COMPLETED")
+        for future in [future for future in running if future.done()]:
+            if outcome := _outcome(future, running[future]):
+                del running[future]
+                yield outcome
 
 
 def _outcome(future: Future[Outcome], folder: str) -> Outcome | None:
     """None if the result died with its worker. The scheduler then has it made again."""
-    if future.cancelled():
-        raise ConnectionError("the scheduler was lost, or cancelled a run")
     if future.status != "error":
         with suppress(TimeoutError):
             return future.result(_CONNECT_SECONDS)
@@ -85,18 +95,36 @@ def _connected(address: str) -> Iterator[Client]:
 
 @contextmanager
 def _local(workers: int) -> Iterator[Client]:
-    with (
-        TemporaryDirectory(prefix="cosim-") as scratch,
-        dask.config.set({**_LOCAL_SETTINGS, "temporary-directory": scratch}),
-        LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host=_LOOPBACK,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
-            memory_limit=None,
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        yield client
+    with ExitStack() as opened:
+        scratch = opened.enter_context(TemporaryDirectory(prefix="cosim-"))
+        opened.enter_context(dask.config.set({**_LOCAL_SETTINGS, "temporary-directory": scratch}))
+        dask_log = logging.getLogger("distributed")
+        opened.callback(dask_log.setLevel, dask_log.level)
+        dask_log.setLevel(logging.CRITICAL)
+        with _deaf_to_ctrl_c():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host=_LOOPBACK,
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                memory_limit=None,
+                silence_logs=logging.CRITICAL,
+            )
+            opened.enter_context(cluster)
+        yield opened.enter_context(Client(cluster))
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too. Those started here never hear it, and we stop them."""
+    if sys.platform == "win32":
+        yield
+        return
+    # Starting the tracker unblocks the signal, so that must be over.
+    resource_tracker.ensure_running()
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)

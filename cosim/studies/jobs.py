@@ -1,9 +1,13 @@
 """One run as a message to a worker, and its answer. Neither refers to the other side's disk."""
 
 import logging
+import os
+import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,5 +84,28 @@ def perform(job: Job) -> Outcome:
 
 def on_this_machine(jobs: Sequence[Job]) -> Generator[Outcome, None, None]:
     """A process for each core, without Dask."""
-    pool = Parallel(min(cpu_count(), len(jobs)), return_as="generator_unordered", batch_size=1)
-    yield from pool(delayed(perform)(job) for job in jobs)
+    pool = Parallel(
+        min(cpu_count(), len(jobs)),
+        return_as="generator_unordered",
+        batch_size=1,
+        initializer=_follow,
+        initargs=(os.getpid(),),
+    )
+    try:
+        yield from pool(delayed(perform)(job) for job in jobs)
+    except BrokenExecutor:
+        raise ChildProcessError("a worker died, perhaps for want of memory") from None
+
+
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows a launcher may stand between the two.
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()
