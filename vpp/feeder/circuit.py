@@ -3,13 +3,13 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from dss import ControlModes
 from scipy import sparse
 
 from groundwork.errors import SolverError
+from vpp.feeder.controls import Controls, Positions
 from vpp.feeder.engine import MAX_ITERATIONS, Engine, primitive
 from vpp.feeder.nodes import GROUND, Phasors
 from vpp.feeder.ratings import Ratings, read_ratings
@@ -20,7 +20,6 @@ TOLERANCE_PU = 1e-9
 """An iteration that moves no voltage further than this is the last."""
 
 _OPENDSS_TOLERANCE_PU = 1e-4
-_CONSTANT_VOLTAGE_GENERATOR = 3
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,16 @@ class Setting:
     load_scale: float
     shape_levels: Levels
     """Empty where the model's shapes are not followed."""
-    taps: tuple[float, ...]
-    capacitor_steps: tuple[tuple[int, ...], ...]
-    generator_kvar: tuple[float, ...]
-    """Of the generators that regulate their voltage."""
+    positions: Positions
+
+
+@dataclass(frozen=True)
+class _Start:
+    """All that a solution changes in a newly built model whose elements have no memory."""
+
+    positions: Positions
+    volts: Phasors
+    is_solved: bool
 
 
 class Circuit:
@@ -46,30 +51,28 @@ class Circuit:
         self._engine = engine = Engine(file, without)
         self._circuit, self._solver = engine.circuit, engine.solver
         self._model_load_scale = self._circuit.Solution.LoadMult
-        self._regulating = [
-            unit.Name for unit in self._circuit.Generators if unit.Model == _CONSTANT_VOLTAGE_GENERATOR
-        ]
+        self._controls = Controls(engine)
         self.shapes = Shapes(engine) if follow_shapes else None
         self._held: Setting | None = None
         self._prepare()
         self._source_nodes, self._source_siemens = self._read_sources()
         self.nodes = read_nodes(engine)
+        self._start: _Start | None = None
+        if not self._controls.have_memory():
+            # Reading the nodes has moved the voltages.
+            self._build()
+            self._start = _Start(self._controls.read(), engine.volts.copy(), self._solver.SolutionInitialized)
 
     def settle(self, load_scale: float, shape_levels: Levels) -> tuple[Setting, Phasors]:
         """Let regulators and capacitors act on this load. Returns where they stop, and the voltages."""
-        # Controls remember timers and past actions, which only building them anew clears.
-        self._engine.build()
-        self._prepare()
+        self._rewind()
         self._set_load(load_scale, shape_levels)
         # Without a new Y, the solver can begin from the old load, or keep it altogether.
         self._engine.factorise()
         self._circuit.Solution.ControlMode = ControlModes.Static
         self._engine.solve(f"the power flow at load_scale {load_scale:g}")
         start = self._engine.volts.copy()
-        taps = tuple(self._regulated_winding(control).Tap for control in self._circuit.RegControls)
-        steps = tuple(tuple(map(int, capacitor.States)) for capacitor in self._circuit.Capacitors)
-        kvar = tuple(map(self._output_kvar, self._regulating))
-        setting = Setting(load_scale, shape_levels, taps, steps, kvar)
+        setting = Setting(load_scale, shape_levels, self._controls.read())
         self.hold(setting)
         return setting, self.solve(start, np.zeros_like, TOLERANCE_PU)
 
@@ -78,14 +81,7 @@ class Circuit:
         if setting == self._held:
             return
         self._set_load(setting.load_scale, setting.shape_levels)
-        for control, tap in zip(self._circuit.RegControls, setting.taps, strict=True):
-            self._regulated_winding(control).Tap = tap
-        for capacitor, steps in zip(self._circuit.Capacitors, setting.capacitor_steps, strict=True):
-            # A control switches a bank by its terminal as well as by its steps. Leave it to the steps alone.
-            self._circuit.ActiveCktElement.Close(1, 0)
-            capacitor.States = list(steps)
-        for name, kvar in zip(self._regulating, setting.generator_kvar, strict=True):
-            self._engine.run(f'edit "generator.{name}" model=1 kvar={kvar}')
+        self._controls.move_to(setting.positions)
         self._engine.factorise()
         self._held = setting
 
@@ -147,6 +143,21 @@ class Circuit:
         self._solver.GetSourceInjCurrents()
         return self._source_siemens @ at_source - self._engine.amps[self._source_nodes]
 
+    def _rewind(self) -> None:
+        """Put the model in its own initial state, so that nothing solved before bears on what comes next."""
+        if self._start is None:
+            self._build()
+            return
+        self._held = None
+        self._controls.cancel_actions()
+        self._controls.move_to(self._start.positions)
+        self._engine.volts[:] = self._start.volts
+        self._solver.SolutionInitialized = self._start.is_solved
+
+    def _build(self) -> None:
+        self._engine.build()
+        self._prepare()
+
     def _prepare(self) -> None:
         """Make a newly built model ready to settle."""
         self._held = None
@@ -163,10 +174,6 @@ class Circuit:
         if self.shapes:
             self.shapes.hold(shape_levels, load_scale)
 
-    def _output_kvar(self, generator: str) -> float:
-        self._circuit.SetActiveElement(f"generator.{generator}")
-        return -float(self._circuit.ActiveCktElement.Powers[1::2].sum())
-
     def _read_sources(self) -> tuple[list[int], Phasors]:
         """The nodes that the voltage sources stand on, and the sources' own admittance among them."""
         sources = [(source.NodeRef - 1, primitive(source)) for source in self._engine.each("vsource")]
@@ -176,9 +183,3 @@ class Circuit:
             incidence = terminals[:, None] == nodes
             siemens += incidence.T @ own_siemens @ incidence
         return nodes.tolist(), siemens
-
-    def _regulated_winding(self, control: Any) -> Any:
-        transformers = self._circuit.Transformers
-        transformers.Name = control.Transformer
-        transformers.Wdg = control.TapWinding
-        return transformers

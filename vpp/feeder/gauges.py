@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from groundwork.arrays import Floats
-from vpp.feeder.nodes import Nodes, Phasors
+from vpp.feeder.nodes import Nodes, Phasors, scaled_rows
 from vpp.feeder.ratings import Ratings
 
 _DIRECTIONS = 8
@@ -32,7 +32,7 @@ class Gauges:
         if ratings is not None:
             forward = _PU_PER_RATING * _aligned(ratings.to_loading, volts)
             currents = [np.exp(1j * np.pi * step / _DIRECTIONS) * forward for step in range(_DIRECTIONS)]
-        self.matrix = sparse.vstack([along, *currents], format="csr")
+        self.matrix = sparse.vstack([along, *currents], format="csr") if currents else along
         """G: a change dv of the node voltages changes the rows by Re(G dv), to first order."""
         self._radii = np.maximum(self.loading(volts), 1)
         self.rows: int = self.matrix.shape[0]
@@ -61,4 +61,4 @@ class Gauges:
 
 def _aligned(to_phasors: sparse.csr_array, volts: Phasors) -> sparse.csr_array:
     """The same rows, each turned so that its phasor at these voltages is real and positive."""
-    return sparse.diags_array(np.exp(-1j * np.angle(to_phasors @ volts))) @ to_phasors
+    return scaled_rows(to_phasors, np.exp(-1j * np.angle(to_phasors @ volts)))

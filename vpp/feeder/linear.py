@@ -16,7 +16,7 @@ from groundwork.arrays import Floats, Ints
 from groundwork.errors import SolverError
 from vpp.feeder.circuit import Circuit
 from vpp.feeder.gauges import Gauges
-from vpp.feeder.nodes import Phasors
+from vpp.feeder.nodes import Phasors, scaled_rows
 from vpp.feeder.ports import Ports
 
 _PROBE_PU = 1e-6
@@ -32,28 +32,27 @@ class LinearModel:
         nodes = circuit.nodes
         self._nodes, self._ports, self._gauges, self._volts = nodes, ports, gauges, volts
         # Volts and amperes span many orders of magnitude on one feeder; pu and VA pivot better.
-        base = sparse.diags_array(np.tile(nodes.base_volts, 2))
+        base = nodes.base_volts
         try:
             # J has the symmetric pattern of a tree, which this ordering factorises with least fill.
-            self._factors = splu(
-                (base @ _jacobian(circuit, volts) @ base).tocsc(),
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.1,
-            )
+            self._factors = splu(_jacobian(circuit, volts), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.1)
         except RuntimeError as error:
             raise SolverError("the feeder cannot be linearised: a part of it is floating.") from error
-        self._injection = (base @ _stack(ports.amps_per_kw(volts))).tocsr()
+        self._injection = _stack(scaled_rows(ports.amps_per_kw(volts), base))
 
         # Re(G dv) = Re G · Re dv − Im G · Im dv
-        self._to_rows = (_stack(gauges.matrix.T.conj().tocsr()).T @ base).tocsr()
+        matrix = gauges.matrix
+        entries = matrix.data * base[matrix.indices]
+        columns = np.column_stack([matrix.indices, matrix.indices + len(base)]).ravel()
+        self._to_rows = sparse.csr_array(
+            (entries.conj().view(float), columns, 2 * matrix.indptr), shape=(gauges.rows, 2 * len(base))
+        )
 
-        gradient = circuit.export_gradient(volts)
-        self.export_per_kw: Floats = self._adjoint(base @ _split(gradient))
+        self.export_per_kw: Floats = self._adjoint(_split(base * circuit.export_gradient(volts)))
 
         self._dense: Floats | None = None
-        devices = self._injection.shape[1]
-        if gauges.rows * devices <= _MOST_DENSE_ENTRIES:
-            self._dense = self.change(np.eye(devices))
+        if gauges.rows * self._injection.shape[1] <= _MOST_DENSE_ENTRIES:
+            self._dense = self.change(np.eye(self._injection.shape[1]))
 
     def change(self, power_kw: Floats) -> Floats:
         """Forward solves: pu in each row, for a dispatch or for each column of several."""
@@ -107,33 +106,38 @@ class LinearModel:
 
 
 def _jacobian(circuit: Circuit, volts: Phasors) -> sparse.csc_array:
-    """J, in siemens.
+    """J, in VA per pu.
 
     ∂i_model/∂v is taken from OpenDSS by central differences, so it is right for every load model that OpenDSS
     has. A load sees only its own bus, so the kth node of every bus can be probed at once.
     """
-    size = len(volts)
-    probe_volts = _PROBE_PU * circuit.nodes.base_volts
-    rows, columns, slopes = [], [], []
+    size, base = len(volts), circuit.nodes.base_volts
+    probe_volts = _PROBE_PU * base
+    admittance, dead = circuit.admittance(), np.flatnonzero(circuit.nodes.is_dead)
+    across = np.repeat(np.arange(size), np.diff(admittance.indptr))
+    # A dead part may float. Grounding it changes nothing else, and keeps J invertible.
+    parts = [(admittance.indices, across, admittance.data), (dead, dead, np.ones(len(dead)))]
+    parts += [(rows, size + columns, 1j * siemens) for rows, columns, siemens in parts]
     for mate in circuit.nodes.bus_mates.T:
         felt = np.flatnonzero(mate >= 0)
         probe = np.where(mate == np.arange(size), probe_volts, 0)
         for offset, direction in ((0, 1), (size, 1j)):
             step = direction * probe
             change = circuit.model_amps(volts + step) - circuit.model_amps(volts - step)
-            rows.append(felt)
-            columns.append(offset + mate[felt])
-            slopes.append(change[felt] / (2 * probe_volts[felt]))
-    model = sparse.csc_array(
-        (np.concatenate(slopes), (np.concatenate(rows), np.concatenate(columns))), shape=(size, 2 * size)
-    )
-    # A dead part may float. Grounding it changes nothing else, and keeps J invertible.
-    admittance = circuit.admittance() + sparse.diags_array(circuit.nodes.is_dead.astype(float))
-    return _stack(sparse.hstack([admittance, 1j * admittance], format="csc") - model)
+            parts.append((felt, offset + mate[felt], -change[felt] / (2 * probe_volts[felt])))
+    # One sparse matrix is made from all the entries, because each costs more to make than its arithmetic.
+    rows, columns, siemens = map(np.concatenate, zip(*parts, strict=True))
+    entries = _split(base[rows] * siemens * base[columns % size])
+    places = np.concatenate([rows, size + rows]), np.tile(columns, 2)
+    jacobian = sparse.csc_array((entries, places), shape=(2 * size, 2 * size))
+    jacobian.eliminate_zeros()
+    return jacobian
 
 
 def _stack(matrix: sparse.csr_array) -> sparse.csr_array:
-    return sparse.vstack([matrix.real, matrix.imag], format=matrix.format)
+    starts = np.concatenate([matrix.indptr, matrix.nnz + matrix.indptr[1:]])
+    rows, columns = matrix.shape
+    return sparse.csr_array((_split(matrix.data), np.tile(matrix.indices, 2), starts), (2 * rows, columns))
 
 
 def _split(phasors: Phasors) -> Floats:

@@ -97,3 +97,9 @@ def incidence(pairs: Sequence[Pair], node_count: int) -> sparse.csr_array:
     pair, end = np.nonzero(ends != GROUND)
     shape = len(ends), node_count
     return sparse.csr_array((1.0 - 2 * end, (pair, ends[pair, end])), shape=shape, dtype=complex)
+
+
+def scaled_rows(matrix: sparse.csr_array, factors: Floats | Phasors) -> sparse.csr_array:
+    """diag(factors) @ matrix, at a tenth of that product's cost."""
+    entries = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((entries, matrix.indices.copy(), matrix.indptr.copy()), matrix.shape)

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from groundwork.arrays import Floats
 from groundwork.errors import InputError, suggest
-from vpp.feeder.nodes import GROUND, Nodes, Pair, Phasors, incidence, ring
+from vpp.feeder.nodes import GROUND, Nodes, Pair, Phasors, incidence, ring, scaled_rows
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Ports:
 
     def amps_per_kw(self, volts: Phasors) -> sparse.csr_array:
         """[nodes, devices]: the same, for one kW of each device."""
-        return self.to_nodes @ (sparse.diags_array(1 / (self.incidence @ volts)) @ self.va_per_kw).conj()
+        return self.to_nodes @ scaled_rows(self.va_per_kw, 1 / (self.incidence @ volts)).conj()
 
 
 def _node_pairs(nodes: Nodes, connection: Connection) -> list[Pair]:

@@ -52,7 +52,7 @@ def test_source_neutral_and_dead_nodes_are_not_judged(village):
 
 
 def test_controls_respond_to_load(village):
-    light, heavy = village.settle(0.3).setting, village.settle(1).setting
+    light, heavy = village.settle(0.3).setting.positions, village.settle(1).setting.positions
     assert (light.capacitor_steps, heavy.capacitor_steps) == (((0,),), ((1,),))
     assert light.taps != heavy.taps
 
