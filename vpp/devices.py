@@ -105,6 +105,11 @@ class Device(Settings):
         """The state at the start of the first day; NaN for a device without one."""
         return math.nan
 
+    @property
+    def weather_peak_kw(self) -> float:
+        """The most that it injects in any weather; 0 if the weather has no say in that."""
+        return 0.0
+
     @abstractmethod
     def limits(self, conditions: Conditions) -> DeviceLimits:
         """The device's limits on one day."""
@@ -118,6 +123,10 @@ class PV(Device):
     available_kw: NonNegativeByHour | None = None
     tilt_deg: float = Field(default=20.0, ge=0, le=90)
     azimuth_deg: float | None = Field(default=None, ge=0, le=360)
+
+    @property
+    def weather_peak_kw(self) -> float:
+        return self.kw if self.available_kw is None else 0.0
 
     def limits(self, conditions: Conditions) -> DeviceLimits:
         if self.available_kw is not None:
