@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark wheel
 
 demo: .venv/.installed
 	$(BIN)/cosim run
@@ -28,4 +28,11 @@ $(BIN)/python:
 	@touch $@ .venv/.installed
 
 benchmark: .venv/.installed
-	$(BIN)/python -m benchmarks $(SCENARIOS)
+	$(BIN)/python -m benchmarks $(DATA)
+
+# Builds the wheel, installs it in a new environment, and runs the demonstration away from the checkout.
+wheel: | $(BIN)/python
+	rm -rf dist && $(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
+	away=$$(mktemp -d) && trap 'rm -rf "$$away"' EXIT && $(BIN)/python -m venv "$$away/env" \
+	&& "$$away/env/bin/python" -m pip install --quiet dist/*.whl \
+	&& cd "$$away" && env/bin/cosim --version && env/bin/cosim run --days 2 --strict

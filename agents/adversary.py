@@ -34,7 +34,10 @@ def _interior_kw(offer: Offer, feasible: FeasibleSet, cleared_kw: Floats, rng: n
     if offer.profiles:
         return offer.profiles.kw[rng.integers(len(offer.profiles.kw))]
     if offer.region:
-        return (cleared_kw + Deliverable(feasible).profile_kw(rng.standard_normal(len(cleared_kw)))) / 2
+        return _in_region_kw(
+            feasible,
+            (cleared_kw + Deliverable(feasible).profile_kw(rng.standard_normal(len(cleared_kw)))) / 2,
+        )
     return offer.min_kw + rng.uniform(0.25, 0.75, len(cleared_kw)) * (offer.max_kw - offer.min_kw)
 
 
@@ -51,6 +54,10 @@ def _tightest_kw(offer: Offer, feasible: FeasibleSet, cleared_kw: Floats) -> Flo
     if tightest is None:
         return cleared_kw
     if offer.region:
-        # With losses the program's set is larger than the offered one.
-        return feasible.export_kw(Deliverable(feasible).dispatch_kw(tightest.export_kw))
+        return _in_region_kw(feasible, tightest.export_kw)
     return tightest.export_kw.clip(offer.min_kw, offer.max_kw)
+
+
+def _in_region_kw(feasible: FeasibleSet, export_kw: Floats) -> Floats:
+    """With round-trip losses the offered region is smaller than what can be delivered."""
+    return feasible.export_kw(Deliverable(feasible).dispatch_kw(export_kw))

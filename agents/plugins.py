@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 from pydantic import PlainValidator, TypeAdapter, ValidationError, ValidationInfo
 
@@ -40,7 +40,7 @@ def built_in_or_own(*names: str) -> PlainValidator:
         except ValidationError as error:
             raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
 
-    return PlainValidator(parse, json_schema_input_type=str)
+    return PlainValidator(parse, json_schema_input_type=cast(Any, Literal)[names] | str)
 
 
 def spelling(choice: str | type) -> str:

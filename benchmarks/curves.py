@@ -1,4 +1,4 @@
-"""The multi-step quadratic, with its proof."""
+"""The concave curves, with their proofs."""
 
 import time
 from pathlib import Path
@@ -21,3 +21,11 @@ def quadratic_proof(scenario: Path) -> tuple[float, float, int]:
     most, least = (program.maximise(program.objective(export=way)) for way in (1.0, -1.0))
     range_usd = feasible.payment_usd(most.power_kw).sum() - feasible.payment_usd(least.power_kw).sum()
     return seconds, curve.gap_usd / range_usd, len(curve.history) - 1
+
+
+def piecewise_seconds(scenario: Path) -> float:
+    """The time for the exact hourly curves, from the same starting point as the baseline's."""
+    feasible = first_feasible_set(load_scenario(scenario))
+    started = time.perf_counter()
+    fit_curves(feasible, "piecewise", "hourly")
+    return time.perf_counter() - started

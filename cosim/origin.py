@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from agents.plugins import spelling
+from cosim import __version__
 from cosim.folder import store
 from cosim.scenario.files import scenario_text
 from cosim.scenario.schema import Scenario
@@ -20,7 +20,7 @@ from groundwork.tape import Tape, files_on
 from groundwork.text import read_text
 
 SCENARIO, INPUTS = "scenario.yaml", "inputs.json"
-RELEASE = version("vpp-cosim")
+RELEASE = __version__
 _MOST_NAMED = 5
 
 

@@ -11,6 +11,8 @@ Row = dict[str, Any]
 
 FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit", "cause", "aggregator")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+GUARDED_TEXT = r"^'(?=[-=+@\t\r])"
+"""Finds the apostrophe that `cell` adds."""
 
 
 class Verbatim(str):

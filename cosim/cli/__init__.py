@@ -2,9 +2,11 @@
 
 import logging
 import sys
+from typing import Annotated
 
 import typer
 
+from cosim import __version__
 from cosim.cli.check import check
 from cosim.cli.clear import clear
 from cosim.cli.compare import compare
@@ -12,7 +14,7 @@ from cosim.cli.curves import curves
 from cosim.cli.init import init
 from cosim.cli.run import run
 from cosim.cli.sweep import sweep
-from cosim.cli.terminal import Exit, complain
+from cosim.cli.terminal import Exit, complain, say
 from cosim.cli.verify import verify
 from groundwork.errors import InputError, SolverError
 
@@ -31,6 +33,21 @@ app.command()(curves)
 app.command()(verify)
 app.command()(clear)
 app.command()(check)
+
+
+def _say_version(asked: bool) -> None:
+    if asked:
+        say(f"cosim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_say_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """The options that come before a command."""
 
 
 class _Warnings(logging.Handler):

@@ -11,7 +11,6 @@ from cosim.cli.options import (
     AsJson,
     Overrides,
     ScenarioName,
-    one_fleet,
     read_scenario,
 )
 from cosim.cli.resuming import Resume, resumable
@@ -54,7 +53,7 @@ def compare(
 ) -> None:
     """Run strategies against adversaries, on the same days and seeds."""
     path, scenario = read_scenario(name, [*(overrides or ()), *([] if days is None else [f"days={days}"])])
-    one_fleet(scenario, aggregator)
+    scenario.of_aggregator(aggregator)
 
     from cosim.studies.contest import contest_cases
 

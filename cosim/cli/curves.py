@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,7 +16,6 @@ from cosim.cli.options import (
     ScenarioName,
     TimeLimit,
     blaming,
-    one_fleet,
     read_scenario,
 )
 from cosim.cli.terminal import complain, say, say_json
@@ -73,38 +71,34 @@ def curves(
     for output in filter(None, (out, plot)):
         check_writable(output, inputs=[path])
 
-    from cosim.curves.study import hourly_forms, hours_alone
-    from cosim.curves.writing import curves_content
+    from cosim.curves.study import hours_alone, study_figure
+    from cosim.curves.writing import curves_content, write_curves
     from cosim.scenario.site import first_day
-    from vpp.budget import Budget
+    from vpp.budget import DEFAULT_SECONDS, Budget
     from vpp.curves.fit import fit_curves
     from vpp.solvers import backend_named
 
     backend = backend_named(solver)
     with blaming(path):
-        today, feasible = first_day(one_fleet(scenario, aggregator))
+        today, feasible = first_day(scenario.of_aggregator(aggregator))
 
-    def fit(form: Form, span: Span, pieces: int | None = None, *, alone: bool = False) -> DayCurves:
-        if span is Span.HORIZON and form is not Form.LINEAR:
-            complain(f"Searching for the multi-step {form} curve, for up to about {time_limit or 60:g} s")
-        budget = Budget(time_limit, wall_clock=True) if time_limit else Budget()
-        over = hours_alone(today, feasible) if alone else feasible
-        return fit_curves(over, form.value, span.value, budget, pieces, backend)
+    def budget() -> Budget:
+        complain(f"Searching for a multi-step curve, for up to about {time_limit or DEFAULT_SECONDS:g} s")
+        return Budget(time_limit, wall_clock=True) if time_limit else Budget()
 
-    fitted = fit(form, span, pieces, alone=alone)
-    content = curves_content(fitted)
+    searches = span is Span.HORIZON and form is not Form.LINEAR
+    over = hours_alone(today, feasible) if alone else feasible
+    fitted = fit_curves(over, form.value, span.value, budget() if searches else None, pieces, backend)
     if out:
-        write_whole(out, (json.dumps(content, indent=1, allow_nan=False) + "\n").encode())
+        write_curves(out, fitted)
     if plot:
-        from cosim.curves.plot import draw, render
+        from cosim.curves.plot import render
 
-        searched = fitted if fitted.curves[0].history else fit(Form.QUADRATIC, Span.HORIZON)
-        worst, forms = fit(Form.PIECEWISE, Span.HOURLY), hourly_forms(today, feasible, pieces, backend)
         write_whole(
-            plot, render(draw(today.day.starts, worst, forms, searched.curves[0]), plot.suffix.lower())
+            plot, render(study_figure(today, feasible, fitted, pieces, backend, budget), plot.suffix.lower())
         )
     if as_json:
-        say_json(content)
+        say_json(curves_content(fitted))
     else:
         written = " and ".join(str(output) for output in (out, plot) if output)
         say(in_words(fitted))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from groundwork.errors import InputError, suggest
+from groundwork.errors import InputError
 
 if TYPE_CHECKING:
     from cosim.scenario.schema import Scenario
@@ -49,17 +49,6 @@ def read_scenario(name: str, overrides: list[str] | None) -> tuple[Path, Scenari
 
     path = find_scenario(name)
     return path, load_scenario(path, overrides or ())
-
-
-def one_fleet(scenario: Scenario, name: str | None) -> Scenario:
-    """The scenario of the only aggregator, or of the one that is named."""
-    views = scenario.by_aggregator()
-    if name is None and len(views) == 1:
-        return next(iter(views.values()))
-    if name not in views:
-        fault = f"no aggregator is named {name!r}" if name else "there are several aggregators"
-        raise InputError(f"{fault}; name one with --aggregator. {suggest(name or '', views)}")
-    return views[name]
 
 
 @contextmanager

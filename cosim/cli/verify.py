@@ -15,7 +15,6 @@ from cosim.cli.options import (
     ScenarioName,
     TimeLimit,
     blaming,
-    one_fleet,
     read_scenario,
 )
 from cosim.cli.terminal import Exit, say, say_json
@@ -42,7 +41,7 @@ def verify(
     from vpp.proof.verify import verify as decide
 
     with blaming(path):
-        feasible = first_feasible_set(one_fleet(scenario, aggregator))
+        feasible = first_feasible_set(scenario.of_aggregator(aggregator))
     curves = read_curves(curves_file, feasible.steps)
     budget = Budget(time_limit or DEFAULT_SECONDS, wall_clock=True)
     verdict = decide(feasible, curves, PAYMENT_TOLERANCE_USD, budget)

@@ -22,13 +22,22 @@ def read_curves(path: Path, steps: int) -> list[Curve]:
     """The curves in a file, checked against a day of so many traded hours."""
     text = read_text(path)
     try:
-        return _curves(json.loads(text, object_pairs_hook=_without_repeats), steps)
+        content = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: this is not valid JSON: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{path}: this is nested too deeply to be a curves file") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+    return parse_curves(content, steps, str(path))
+
+
+def parse_curves(content: Any, steps: int, source: str) -> list[Curve]:
+    """The same from a file's content. `source` names it in errors."""
+    try:
+        return _curves(content, steps)
+    except ValueError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -101,7 +110,6 @@ def _numbers(given: Any, shape: tuple[int, ...], where: str, sized_by: str = "it
             )
         return np.array([_numbers(item, shape[1:], f"{where}[{place}]") for place, item in enumerate(given)])
     if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) <= _LARGEST:
-        raise ValueError(
-            f"{where} is {json.dumps(given)[:40]}; it should be a finite number within ±{_LARGEST:g}"
-        )
+        shown = json.dumps(given, default=repr)[:40]
+        raise ValueError(f"{where} is {shown}; it should be a finite number within ±{_LARGEST:g}")
     return np.array(float(given))

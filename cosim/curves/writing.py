@@ -1,12 +1,20 @@
 """Writing the curves file: a day's curves as JSON."""
 
+import json
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from groundwork.arrays import Floats
+from groundwork.files import write_whole
 from vpp.curves.values import Curve, DayCurves, Piece
 
 VERSION = 1
+
+
+def write_curves(path: Path, curves: DayCurves) -> None:
+    """Write the file whole, or not at all."""
+    write_whole(path, (json.dumps(curves_content(curves), indent=1, allow_nan=False) + "\n").encode())
 
 
 def curves_content(curves: DayCurves) -> dict[str, Any]:

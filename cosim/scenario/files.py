@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from cosim.scenario.device_table import read_devices
 from cosim.scenario.faults import describe
-from cosim.scenario.overrides import override
+from cosim.scenario.overrides import override, parse_assignment
 from cosim.scenario.schema import MOST_BYTES, Frame, Scenario
 from cosim.scenario.yaml_text import parse_yaml, yaml_text
 from groundwork.errors import InputError, suggest
@@ -33,14 +33,26 @@ def find_scenario(name: str) -> Path:
 
 def load_scenario(path: Path, overrides: Iterable[str] = ()) -> Scenario:
     """Read and check a scenario, after applying `KEY=VALUE` overrides."""
+    return changed_scenario(scenario_content(path), map(parse_assignment, overrides), path.parent, str(path))
+
+
+def scenario_content(path: Path) -> dict[str, Any]:
+    """A file's keys and values, unchecked."""
     content = parse_yaml(read_text(path, MOST_BYTES), str(path))
     if not isinstance(content, dict):
         raise InputError(f"{path}: a scenario is a YAML mapping with keys such as start, tariff and devices")
-    for assignment in overrides:
-        if assignment.lstrip().startswith(("devices.", "aggregators.")):
-            content = _with_devices_read(content, path.parent, str(path))
-        content = override(content, assignment, path.parent)
-    return parse_scenario(content, path.parent, str(path))
+    return content
+
+
+def changed_scenario(
+    content: dict[str, Any], changes: Iterable[tuple[str, Any]], folder: Path, source: str
+) -> Scenario:
+    """Check a scenario's content, after setting some dotted keys."""
+    for key, value in changes:
+        if key.startswith(("devices.", "aggregators.")):
+            content = _with_devices_read(content, folder, source)
+        content = override(content, key, value, folder)
+    return parse_scenario(content, folder, source)
 
 
 def parse_scenario(content: dict[str, Any], folder: Path, source: str) -> Scenario:
@@ -77,5 +89,4 @@ def _with_devices_read(content: dict[str, Any], folder: Path, source: str) -> di
 
 def scenario_text(scenario: Scenario) -> str:
     """The scenario as YAML, with every default filled in, which reads back as the same scenario."""
-    unused = "devices" if scenario.aggregators else "aggregators"
-    return yaml_text(scenario.model_dump(mode="json", exclude_none=True, exclude={unused}))
+    return yaml_text(scenario.content("json"))

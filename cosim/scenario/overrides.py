@@ -1,5 +1,6 @@
 """`--set KEY=VALUE`: changes to a scenario's content, made before it is checked."""
 
+import re
 from copy import copy
 from glob import iglob
 from pathlib import Path
@@ -11,23 +12,29 @@ from groundwork.errors import InputError, suggest
 _FILE_KEYS = ("file", "devices", "load_shape")
 
 
-def override(content: Any, assignment: str, folder: Path) -> Any:
-    """The content with one dotted key set. A list's item is chosen by its name, or its number from 0."""
+def parse_assignment(assignment: str) -> tuple[str, Any]:
+    """The key and the value of `KEY=VALUE`."""
     key, equals, typed = assignment.partition("=")
-    path = [part.strip() for part in key.split(".")]
-    if not equals or not all(path):
+    if not equals or not key.strip():
         raise InputError(f"--set {assignment}: write KEY=VALUE, such as --set feeder.load_scale=0.5")
-    value = _with_files_found(path[-1], parse_yaml(typed, f"--set {key}"), folder)
+    return key.strip(), parse_yaml(typed, f"--set {key}")
+
+
+def override(content: Any, key: str, value: Any, folder: Path) -> Any:
+    """The content with one dotted key set. A list's item is chosen by its name, or its number from 0."""
+    path = [part.strip() for part in key.split(".")]
     try:
-        return _replaced(content, path, value)
+        return _replaced(content, path, _with_files_found(path[-1], value, folder))
     except LookupError as error:
-        raise InputError(f"--set {assignment}: {error.args[0]}") from None
+        raise InputError(f"{key} cannot be set: {error.args[0]}") from None
 
 
 def _with_files_found(key: str, value: Any, folder: Path) -> Any:
     """A file that is not beside the scenario may be where the command was typed."""
     if isinstance(value, dict):
         return {inner: _with_files_found(inner, item, folder) for inner, item in value.items()}
+    if isinstance(value, str) and (own := re.fullmatch(r"(.+\.py):(\w+)", value)):
+        return f"{_with_files_found('file', own[1], folder)}:{own[2]}"
     if key in _FILE_KEYS and isinstance(value, str):
         typed = Path(value.replace("\\", "/"))
         if not _names_something(folder / typed) and _names_something(typed):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import date, time, timedelta
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -18,7 +18,7 @@ from pydantic_core import PydanticCustomError
 
 from agents.settings import AggregatorSettings, CustomerSettings, UtilitySettings
 from groundwork.days import Calendar, Day
-from groundwork.errors import suggest
+from groundwork.errors import InputError, suggest
 from groundwork.settings import ClockHours, Name, Settings, ZoneName
 from groundwork.tables.times import DateOrderError, parse_time, proves_day_first
 from market.settings import MarketSettings
@@ -125,7 +125,10 @@ class Rival(AggregatorSettings):
 
 
 class Scenario(Frame):
-    """A fleet, its surroundings, and the market that it trades in."""
+    """A fleet, its surroundings, and the market that it trades in.
+
+    It is frozen. Its keys can be read as attributes, and `cosim.load` makes one with changes.
+    """
 
     start: Annotated[date, BeforeValidator(_typed_date), Field(ge=date(1900, 1, 1), lt=date(2150, 1, 1))]
     days: int = Field(default=1, ge=1, le=MOST_DAYS)
@@ -181,6 +184,27 @@ class Scenario(Frame):
                 if name not in owners:
                     raise ValueError(f"{key} names {name!r}, who owns no device. {suggest(name, owners)}")
         return self
+
+    def content(self, mode: Literal["python", "json"] = "python") -> dict[str, Any]:
+        """Every key with its value, defaults included, which reads back as the same scenario."""
+        unused = "devices" if self.aggregators else "aggregators"
+        content = self.model_dump(mode="json", exclude_none=True, exclude={unused})
+        if mode == "python":
+            # A class from a notebook has no file to be named by.
+            sections = [content["aggregator"], *content.get("aggregators", ())]
+            for section, settings in zip(sections, (self.aggregator, *self.aggregators), strict=True):
+                section |= {key: value for key, value in settings if isinstance(value, type)}
+        return content
+
+    def of_aggregator(self, name: str | None) -> "Scenario":
+        """The scenario of the only aggregator, or of the one that is named."""
+        views = self.by_aggregator()
+        if name is None and len(views) == 1:
+            return next(iter(views.values()))
+        if name not in views:
+            fault = f"no aggregator is named {name!r}" if name else "there are several aggregators"
+            raise InputError(f"{fault}; name one with --aggregator. {suggest(name or '', views)}")
+        return views[name]
 
     def by_aggregator(self) -> dict[str, "Scenario"]:
         """For each aggregator, the scenario as if it were the only one."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from groundwork.arrays import Floats, Ints
 from groundwork.days import STEP_HOURS
+from market.clearing.formulation import formulate
 from market.clearing.generators import UnitColumns, add_unit
 from market.clearing.program import Draft, Program
-from market.formulation import formulate
 from market.offers import Offer
 from market.systems.network import Network
 from market.systems.system import System
@@ -157,8 +157,6 @@ def _add_offer(draft: Draft, offer: Offer, balance: Ints) -> OfferColumns:
         draft.add(balance, award)
         draft.offset += offer.no_load_usd
         return OfferColumns(award, KW_PER_MW, None, award[:0])
-    own, steps = formulate(offer), len(balance)
-    columns = draft.columns(own.lower, own.upper, own.cost_usd, integer=own.integer)
-    draft.add_matrix(draft.rows(own.row_lower, own.row_upper), columns, own.matrix)
-    draft.add(balance, columns[:steps], 1 / KW_PER_MW)
-    return OfferColumns(columns[:steps], 1, int(columns[steps]), columns[own.integer])
+    award, accepted, integers = formulate(draft, offer)
+    draft.add(balance, award, 1 / KW_PER_MW)
+    return OfferColumns(award, 1, accepted, integers)

@@ -1,0 +1,1 @@
+"""The functions and results that `import cosim` offers. They are promised for good, so they are few."""

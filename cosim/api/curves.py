@@ -1,0 +1,131 @@
+"""Cost curves, and proofs that they cover."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cosim.api.scenarios import Source, load
+from cosim.audit import PAYMENT_TOLERANCE_USD
+from cosim.curves.reading import parse_curves, read_curves
+from cosim.curves.study import study_figure
+from cosim.curves.writing import curves_content, write_curves
+from cosim.scenario.site import first_day
+from groundwork.days import MWH_PER_KW_STEP
+from groundwork.errors import InputError, suggest
+from vpp.budget import DEFAULT_SECONDS, Budget
+from vpp.curves import fit
+from vpp.curves.values import DayCurves
+from vpp.feasible import FeasibleSet
+from vpp.proof import verify as proof
+from vpp.site import SiteDay
+from vpp.solvers import backend_named
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CHOICES = {
+    "form": ("linear", "quadratic", "piecewise"),
+    "span": ("hourly", "horizon"),
+    "solver": ("highs", "gurobi"),
+}
+
+
+class Curves:
+    """The first day's cost curves, from `fit_curves`. Export is in kW, and cost in dollars."""
+
+    def __init__(self, fitted: DayCurves, today: SiteDay, feasible: FeasibleSet) -> None:
+        self._fitted, self._today, self._feasible = fitted, today, feasible
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """For each traded hour: `min_kw`, `max_kw`, `baseline_kw`, and the slope at mid-range in $/MWh."""
+        box = self._fitted.box
+        columns = {"min_kw": box.min_kw, "max_kw": box.max_kw, "baseline_kw": self._fitted.baseline_kw}
+        slopes = self._fitted.tangent(box.middle_kw).y / MWH_PER_KW_STEP
+        return pd.DataFrame({**columns, "slope_usd_per_mwh": slopes}).rename_axis("hour")
+
+    def cost_usd(self, export_kw: ArrayLike) -> float:
+        """The day's cost of an export, given for each traded hour."""
+        given_kw = np.atleast_1d(np.asarray(export_kw, float))
+        if given_kw.shape != (self._feasible.steps,):
+            raise InputError(
+                f"export_kw has shape {given_kw.shape}; give {self._feasible.steps} values, one an hour"
+            )
+        return self._fitted.cost_usd(given_kw)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the curves file, with every coefficient."""
+        return curves_content(self._fitted)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the curves file."""
+        write_curves(Path(path), self._fitted)
+
+    def figure(self) -> "Figure":
+        """Every form of curve over the worst payment, as `--plot` draws it. It may take a minute."""
+        return study_figure(self._today, self._feasible, self._fitted, None, backend_named("highs"), Budget)
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """The answer of `verify`."""
+
+    covered: bool | None
+    """None if the time ran out."""
+    lower_bound_usd: float
+    upper_bound_usd: float
+    """On the most by which any dispatch is paid more than its curve."""
+    dispatch: pd.DataFrame | None = field(repr=False)
+    """If not covered, a dispatch that fails by `lower_bound_usd`: kW injected, by hour and device."""
+
+
+def fit_curves(
+    scenario: Source = "demo",
+    form: Literal["linear", "quadratic", "piecewise"] = "linear",
+    span: Literal["hourly", "horizon"] = "hourly",
+    *,
+    pieces: int | None = None,
+    solver: Literal["highs", "gurobi"] = "highs",
+    aggregator: str | None = None,
+) -> Curves:
+    """Curves that cover the worst payment on the scenario's first day, as `cosim curves` computes them."""
+    for name, choice in (("form", form), ("span", span), ("solver", solver)):
+        if choice not in _CHOICES[name]:
+            raise InputError(
+                f"{name} = {choice!r}: there is no such {name}. {suggest(str(choice), _CHOICES[name])}"
+            )
+    if pieces is not None and (form != "piecewise" or pieces < 1):
+        raise InputError(f"pieces = {pieces}: it is 1 or more, and only for form='piecewise'")
+    today, feasible = first_day(load(scenario).of_aggregator(aggregator))
+    return Curves(
+        fit.fit_curves(feasible, form, span, Budget(), pieces, backend_named(solver)), today, feasible
+    )
+
+
+def verify(
+    scenario: Source,
+    curves: Curves | dict[str, Any] | str | os.PathLike[str],
+    *,
+    time_limit_s: float = DEFAULT_SECONDS,
+    aggregator: str | None = None,
+) -> Verification:
+    """Prove that curves, their file or its content cover the first day to $0.001, or find a failure."""
+    _, feasible = first_day(load(scenario).of_aggregator(aggregator))
+    if isinstance(curves, Curves | dict):
+        claimed = parse_curves(
+            curves.to_dict() if isinstance(curves, Curves) else curves, feasible.steps, "the curves"
+        )
+    else:
+        claimed = read_curves(Path(curves), feasible.steps)
+    verdict = proof.verify(feasible, claimed, PAYMENT_TOLERANCE_USD, Budget(time_limit_s, wall_clock=True))
+    dispatch = None
+    if verdict.counterexample:
+        dispatch = pd.DataFrame(
+            verdict.counterexample.power_kw.T, columns=list(feasible.fleet.names)
+        ).rename_axis("hour")
+    return Verification(verdict.covered, verdict.found_usd, verdict.bound_usd, dispatch)

@@ -1,0 +1,70 @@
+"""`import cosim`, as a notebook uses it."""
+
+import numpy as np
+import pytest
+
+import cosim as api
+from tests.fleets import CASES, at_100_usd, battery, content
+
+
+class Idle(api.Strategy):
+    def offer(self, outlook):
+        return outlook.profile_offer(np.zeros(len(outlook.day)))
+
+
+def test_the_public_names_are_these_and_all_exist():
+    assert [name for name in dir(api) if name[0].islower()] == [
+        "compare",
+        "fit_curves",
+        "load",
+        "run",
+        "verify",
+    ]
+    assert all(getattr(api, name).__doc__ for name in api.__all__)
+
+
+def test_the_version_is_printed(cosim):
+    assert cosim("--version").out == f"cosim {api.__version__}\n"
+
+
+def test_a_scenario_is_built_from_python_values_and_changed_without_being_touched():
+    roof = {"name": "roof", "kind": "pv", "kw": 9, "available_kw": np.array([1.0, 2])}
+    first = api.load(content([roof], 2), {"aggregator.strategy": Idle})
+    second = api.load(first, {"devices.roof.kw": 1.5})
+    assert (first.devices[0].kw, second.devices[0].kw, second.devices[0].available_kw) == (9, 1.5, (1, 2))
+    assert second.aggregator.strategy is Idle
+    with pytest.raises(api.InputError, match="Did you mean 'days'"):
+        api.load(first, {"dayz": 2})
+
+
+@pytest.mark.parametrize("name", ["=A1", "NA", "007"])
+def test_a_run_gives_tables_with_names_as_they_were_given(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = api.run(at_100_usd(content([battery(name)], timezone="Europe/Berlin")))
+    assert (result.dispatch.device.tolist(), result.days.profit_usd.tolist()) == ([name], [3])
+    assert result.hours.start[0].isoformat() == "2024-07-01T00:00:00+02:00"
+    assert [axes.get_ylabel() for axes in result.figure().axes] == ["USD/MWh", "export (kW)", "USD"]
+    assert (result.failures.empty, list(tmp_path.iterdir())) == (True, [])
+
+
+def test_curves_are_fitted_saved_and_verified(tmp_path):
+    path = CASES / "one-battery.yaml"
+    curves = api.fit_curves(path, "piecewise")
+    assert (curves.cost_usd([50]), curves.cost_usd([-50]), curves.table.max_kw[0]) == pytest.approx(
+        (2, -4, 50)
+    )
+    curves.save(tmp_path / "curves.json")
+    assert api.verify(path, tmp_path / "curves.json").covered is True
+    failed = api.verify(path, {"curves": [{"hours": [0], "pieces": [{"y": [0.03], "z": 0}]}]})
+    assert (failed.covered, failed.lower_bound_usd, failed.dispatch.battery[0]) == (
+        False,
+        pytest.approx(0.5),
+        50,
+    )
+    with pytest.raises(api.InputError, match="Did you mean 'quadratic'"):
+        api.fit_curves(path, "quadratik")
+
+
+def test_a_class_is_compared_with_a_built_in():
+    table = api.compare(at_100_usd(content([battery()])), ["box", Idle], ["adversarial"])
+    assert table[["strategy", "profit_usd"]].values.tolist() == [["box", 3], ["Idle", 0]]
