@@ -19,7 +19,7 @@ from groundwork.errors import InputError
 try:
     import dask
     from distributed import Client, Future, KilledWorker, LocalCluster, wait
-    from distributed.comm import CommClosedError
+    from distributed.comm.core import CommClosedError
 except ImportError:
     raise InputError('a sweep needs Dask. Install it with: pip install "vpp-cosim[dask]"') from None
 
@@ -43,7 +43,8 @@ def on_dask(
     jobs: Sequence[Job], workers: int | None = None, scheduler: str | None = None
 ) -> Generator[Outcome, None, None]:
     """Perform jobs on a scheduler's workers, or on so many local ones: by default, one for each core."""
-    with _connected(scheduler) if scheduler else _local(min(workers or cpu_count(), len(jobs))) as client:
+    cluster = _connected(scheduler) if scheduler else _local(min(workers or cpu_count(), len(jobs)))
+    with _without_dask_log(), cluster as client:
         try:
             yield from _outcomes(client, jobs)
         except (CancelledError, CommClosedError):
@@ -84,6 +85,18 @@ def _outcome(future: Future[Outcome], folder: str) -> Outcome | None:
 
 
 @contextmanager
+def _without_dask_log() -> Iterator[None]:
+    """What matters of Dask's troubles reaches the user as an outcome or an error."""
+    dask_log = logging.getLogger("distributed")
+    level = dask_log.level
+    dask_log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        dask_log.setLevel(level)
+
+
+@contextmanager
 def _connected(address: str) -> Iterator[Client]:
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)
@@ -98,9 +111,6 @@ def _local(workers: int) -> Iterator[Client]:
     with ExitStack() as opened:
         scratch = opened.enter_context(TemporaryDirectory(prefix="cosim-"))
         opened.enter_context(dask.config.set({**_LOCAL_SETTINGS, "temporary-directory": scratch}))
-        dask_log = logging.getLogger("distributed")
-        opened.callback(dask_log.setLevel, dask_log.level)
-        dask_log.setLevel(logging.CRITICAL)
         with _deaf_to_ctrl_c():
             cluster = LocalCluster(
                 n_workers=workers,
