@@ -11,8 +11,10 @@ from pydantic import ValidationError
 
 from groundwork.errors import InputError
 from groundwork.settings import built_in_folder
-from market import describe_system
-from market.prices import NotPricesError, PriceFileSettings, PriceSeries, read_prices
+from market.prices.reader import NotPricesError, read_prices
+from market.prices.series import PriceSeries
+from market.prices.settings import PriceFileSettings
+from market.systems.describe import describe_system
 
 Description = dict[str, Any]
 

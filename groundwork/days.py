@@ -1,13 +1,15 @@
 """The calendar: the step of time, and which steps of a local day are traded."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
-from groundwork.arrays import Floats
+if TYPE_CHECKING:
+    from groundwork.arrays import Floats
 
 STEP = timedelta(hours=1)
 STEP_HOURS = STEP / timedelta(hours=1)
@@ -32,6 +34,9 @@ class Day:
 
     def spread(self, by_hour: float | Sequence[float]) -> Floats:
         """One value for each step, from a constant or a list by traded clock hour."""
+        # A scenario is checked with this module, and a typing error should not wait for NumPy.
+        import numpy as np
+
         values = np.asarray(by_hour, dtype=float)
         return np.full(len(self), values) if values.ndim == 0 else values[list(self.slots)]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from groundwork.days import Calendar, Day
 from market.clearing.model import Auction
-from market.prices import PriceSeries
+from market.prices.series import PriceSeries
 from market.rules import RuleSettings
 from market.settings import SystemSettings
 from market.systems.assembly import known_bus

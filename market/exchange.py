@@ -13,7 +13,9 @@ from market.clearing.outcome import Outcome
 from market.counterparties import BulkSystem, Counterparty, PublishedPrices
 from market.money import Money, count_money
 from market.offers import Offer
-from market.prices import PriceFileSettings, PriceSeries, read_prices
+from market.prices.reader import read_prices
+from market.prices.series import PriceSeries
+from market.prices.settings import PriceFileSettings
 from market.rules import RuleSettings
 from market.settings import MarketSettings
 from market.systems.assembly import assemble_system

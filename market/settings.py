@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from groundwork.settings import ExistingPath, Name, NonNegativeByHour, Settings
-from market.prices import PriceFileSettings
+from market.prices.settings import PriceFileSettings
 from market.rules import RuleSettings
 
 

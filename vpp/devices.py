@@ -3,19 +3,22 @@
 A new kind is one subclass of `Device`: give it a `kind`, its keys, and `limits`. Defining it registers it.
 """
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from groundwork.arrays import Floats
 from groundwork.days import STEP_HOURS, Day
 from groundwork.errors import InputError
 from groundwork.settings import Band, ByHour, Name, NonNegativeByHour, Settings, Share
+
+if TYPE_CHECKING:
+    from groundwork.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class DeviceLimits:
 class Device(Settings):
     """The keys that every kind shares."""
 
-    kinds: ClassVar[dict[str, type["Device"]]] = {}
+    kinds: ClassVar[dict[str, type[Device]]] = {}
 
     name: Name
     kind: str
@@ -135,7 +138,7 @@ class PV(Device):
             available_kw = self.kw * conditions.pv_per_kw(self.tilt_deg, self.azimuth_deg)
         else:
             raise InputError(f"device {self.name!r} needs sunshine: give its available_kw, or weather.file")
-        return DeviceLimits(np.zeros_like(available_kw), np.minimum(available_kw * conditions.sun, self.kw))
+        return DeviceLimits(conditions.day.spread(0), (available_kw * conditions.sun).clip(max=self.kw))
 
 
 class Battery(Device):

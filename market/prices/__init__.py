@@ -4,9 +4,3 @@
 
 A table is read by the names of its columns. `publishers` adds what a publisher's files mean but do not say.
 """
-
-from market.prices.reader import NotPricesError, read_prices
-from market.prices.series import PriceSeries
-from market.prices.settings import PriceFileSettings
-
-__all__ = ["NotPricesError", "PriceFileSettings", "PriceSeries", "read_prices"]

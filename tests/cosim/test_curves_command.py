@@ -34,7 +34,9 @@ def test_a_mistyped_key_is_refused_without_loading_a_solver():
     command = [sys.executable, "-X", "importtime", "-m", "cosim", "curves", "--set", "dayz=1"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, "Did you mean 'days'" in done.stderr) == (2, True)
-    assert [name for name in ("pandas", "scipy", "cvxpy", "highspy", "mesa") if name in done.stderr] == []
+    assert [
+        name for name in ("numpy", "pandas", "scipy", "cvxpy", "highspy", "mesa") if name in done.stderr
+    ] == []
 
 
 def test_an_hour_taken_alone_is_looser(cosim):

@@ -9,10 +9,10 @@ from numpy.testing import assert_allclose
 
 from groundwork.days import Calendar
 from groundwork.errors import InputError
-from market import describe_system
 from market.alone import clear_alone
 from market.rules import RuleSettings
 from market.settings import SystemSettings
+from market.systems.describe import describe_system
 from market.systems.files import read_system
 from tests.market.markets import CALENDAR, DAY, bus, exchange_of, gen, line, triangle, write_case
 from tests.market.optimality import assert_optimal

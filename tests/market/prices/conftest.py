@@ -3,7 +3,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from market.prices import PriceFileSettings, read_prices
+from market.prices.reader import read_prices
+from market.prices.settings import PriceFileSettings
 
 
 @pytest.fixture
