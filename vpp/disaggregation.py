@@ -13,12 +13,12 @@ from vpp.groups import by_group
 from vpp.merit_order import unlimited_payment_usd
 from vpp.program import DispatchProgram, Extreme
 from vpp.reach import follow
-from vpp.real import branch, dive
+from vpp.real import branch, dive, overlaps
 from vpp.tariff import Rates
 
 _NODES = 200
 _EXACT_SWITCHES = 48
-"""`least-cost` is a mixed-integer program up to this many device-steps that can go either way."""
+"""An extreme payment is a mixed-integer program up to this many device-steps whose sign is in doubt."""
 _SIGN_PASSES = 20
 _PROGRESS_USD = 1e-3
 _IDLE_KW = 1e-6
@@ -46,45 +46,50 @@ class Plan:
 
 
 def adversarial(task: Task) -> Plan:
-    """The greatest payment over the day."""
-    program = DispatchProgram(task.feasible)
-    cost = program.objective(payment=1.0)
-    with program.delivering(task.award_kw, cost) as relaxed:
-        return _exact_plan(task, program, cost, _met(relaxed), 1.0)
+    """The greatest payment over the day: one linear program, on the paper's assumptions."""
+    return _extreme_payment(task, DispatchProgram(task.feasible), 1.0)
 
 
 def least_cost(task: Task) -> Plan:
-    """The least payment: by mixed-integer program on a small fleet, else by fixing signs and repeating."""
-    program = DispatchProgram(task.feasible, switched=task.feasible.fleet.two_way)
-    cost = program.objective(payment=-1.0)
+    """The least payment. No linear program gives it, since one would inject and draw at once."""
+    return _extreme_payment(task, DispatchProgram(task.feasible, switched=task.feasible.fleet.two_way), -1.0)
+
+
+def _extreme_payment(task: Task, program: DispatchProgram, sign: float) -> Plan:
+    """The greatest sign·payment: by mixed-integer program if few signs are in doubt, else by fixing them."""
+    cost = program.objective(payment=sign)
     with program.delivering(task.award_kw, cost) as held:
         relaxed = _met(held)
-        if len(program.switches) <= _EXACT_SWITCHES:
-            return _exact_plan(task, program, cost, relaxed, -1.0)
-        # The least payment has devices trade with each other, which the relaxation has no reason to do.
-        device, step = np.indices(task.known_kw.shape)
-        starts = [relaxed.power_kw > 0, task.known_kw > 0]
-        starts += [(device + step // spell) % 2 == turn for spell in (1, 2) for turn in (0, 1)]
-        paid_usd, best_kw = min((_descend(task, program, start) for start in starts), key=itemgetter(0))
-        return _plan(task, best_kw, "fixed signs", paid_usd + relaxed.bound)
+        in_doubt = len(program.switches) if sign < 0 else overlaps(program, relaxed).sum()
+        if in_doubt <= _EXACT_SWITCHES:
+            best, bound = branch(program, cost, relaxed, _NODES)
+            power_kw = _good_dispatch(task, program, cost) if best is None else best.power_kw
+            method = "linear program" if best is relaxed else "mixed-integer program"
+        else:
+            # The extreme has devices trade with each other, which the relaxation has no reason to do.
+            device, step = np.indices(task.known_kw.shape)
+            starts = [relaxed.power_kw > 0, task.known_kw > 0]
+            starts += [(device + step // spell) % 2 == turn for spell in (1, 2) for turn in (0, 1)]
+            _, power_kw = max((_climb(task, program, start, sign) for start in starts), key=itemgetter(0))
+            method, bound = "fixed signs", relaxed.bound
+    return _plan(task, power_kw, method, bound - sign * task.feasible.payment_usd(power_kw).sum())
 
 
-def _descend(task: Task, program: DispatchProgram, injects: Flags) -> tuple[float, Floats]:
+def _climb(task: Task, program: DispatchProgram, injects: Flags, sign: float) -> tuple[float, Floats]:
     """Price each device by a fixed sign, solve, and repeat with the signs found.
 
-    One price for both signs overstates a concave payment, so the true payment falls with every pass.
+    One price for both signs understates a convex objective, so the true one rises with every pass.
     """
     buy, sell = task.feasible.rates.buy_usd_per_kw, task.feasible.rates.sell_usd_per_kw
-    fleet, best = task.feasible.fleet, (np.inf, task.known_kw)
-    linearised = fleet.two_way & (buy < sell)
+    convex, best = task.feasible.fleet.two_way & (sign * (buy - sell) > 0), (-np.inf, task.known_kw)
     for _ in range(_SIGN_PASSES):
-        priced = Rates(np.where(linearised & ~injects, sell, buy), np.where(linearised & injects, buy, sell))
-        power_kw = _good_dispatch(task, program, program.objective(payment=-1.0, rates=priced))
-        paid_usd = float(task.feasible.payment_usd(power_kw).sum())
-        if paid_usd > best[0] - _PROGRESS_USD:
+        priced = Rates(np.where(convex & ~injects, sell, buy), np.where(convex & injects, buy, sell))
+        power_kw = _good_dispatch(task, program, program.objective(payment=sign, rates=priced))
+        reached_usd = sign * float(task.feasible.payment_usd(power_kw).sum())
+        if reached_usd < best[0] + _PROGRESS_USD:
             break
         # An idle device has the same payment under either sign, so it may as well try the other.
-        best, injects = (paid_usd, power_kw), np.where(np.abs(power_kw) < _IDLE_KW, ~injects, power_kw > 0)
+        best, injects = (reached_usd, power_kw), np.where(np.abs(power_kw) < _IDLE_KW, ~injects, power_kw > 0)
     return best
 
 
@@ -184,13 +189,6 @@ def _good_dispatch(task: Task, program: DispatchProgram, cost: Floats) -> Floats
     # Without losses the net power of any solution is a real dispatch.
     real = dive(program, cost, relaxed, task.known_kw) if task.feasible.fleet.lossy.any() else relaxed
     return task.known_kw if real is None else real.power_kw
-
-
-def _exact_plan(task: Task, program: DispatchProgram, cost: Floats, relaxed: Extreme, sign: float) -> Plan:
-    best, bound = branch(program, cost, relaxed, _NODES)
-    power_kw = _good_dispatch(task, program, cost) if best is None else best.power_kw
-    gap_usd = bound - sign * task.feasible.payment_usd(power_kw).sum()
-    return _plan(task, power_kw, "linear program" if best is relaxed else "mixed-integer program", gap_usd)
 
 
 def _plan(task: Task, power_kw: Floats, method: str, gap_usd: float | None = None) -> Plan:
