@@ -11,7 +11,7 @@ from groundwork.arrays import Floats
 from groundwork.days import Day
 from groundwork.errors import InputError
 from vpp.devices import Device
-from vpp.feeder import Connection, Feeder, Margins, OperatingPoint
+from vpp.feeder import Connection, Feeder, Margins, OperatingPoint, Surveys
 from vpp.feeder.room import OUTWARD
 from vpp.fleet import Fleet
 from vpp.loads import open_load_shape
@@ -19,6 +19,9 @@ from vpp.network import VoltageLimits
 from vpp.settings import FeederSettings
 
 log = logging.getLogger(__name__)
+
+_STEPS_IN_USE = 50
+"""Today's and tomorrow's."""
 
 
 class Grid:
@@ -34,7 +37,16 @@ class Grid:
             rated=settings.thermal_limits,
             shaped=shape == "model",
         )
-        self._margins = lru_cache(maxsize=50)(self._new_margins)
+        self._peak_kw = np.array([device.weather_peak_kw for device in devices])
+        # The model's own shapes move its loads apart, so its points do not lie along one scale.
+        is_scaled = shape not in (None, "model") and settings.load_scale > 0
+        self._surveys = (
+            Surveys(self.feeder, settings.load_scale, settings.voltage_pu)
+            if is_scaled and settings.margin_pu == "auto"
+            else None
+        )
+        self._surveyed = lru_cache(maxsize=_STEPS_IN_USE)(self._new_surveyed)
+        self._searched = lru_cache(maxsize=_STEPS_IN_USE)(self._new_searched)
         self._warned = self._warned_of_overload = False
 
     def points(self, day: Day) -> tuple[OperatingPoint, ...]:
@@ -50,25 +62,39 @@ class Grid:
         self, day: Day, points: Sequence[OperatingPoint], fleet: Fleet, necessary_kw: Floats
     ) -> tuple[VoltageLimits, ...]:
         """Each step's limits. They admit an idle fleet, and one that draws `necessary_kw`."""
+        # This is the same whatever the day's sun, so what is found for it serves other days too.
+        any_day_kw = np.array([fleet.min_kw.min(1), np.maximum(fleet.max_kw.max(1), self._peak_kw)])
         limits = []
         for step, point in enumerate(points):
             forced_kw = necessary_kw[:, step]
             self._warn_if_outside(day, step, point, forced_kw)
             self._warn_if_overloaded(day, step, point)
-            # One search serves all the steps that share this operating point.
-            alike = [other is point for other in points]
-            range_kw = np.array([fleet.min_kw[:, alike].min(1), fleet.max_kw[:, alike].max(1)])
-            room = self._margins(point, range_kw.tobytes()).room(forced_kw)
+            if self.settings.load_shape is None:
+                margins = self._searched(point, any_day_kw.tobytes())
+            elif (surveyed := self._surveyed(point, any_day_kw.tobytes())) is not None:
+                margins = surveyed
+            else:
+                # One search serves all the steps that share this operating point.
+                alike = [other.setting == point.setting for other in points]
+                range_kw = np.array([fleet.min_kw[:, alike].min(1), fleet.max_kw[:, alike].max(1)])
+                margins = self._searched(point, range_kw.tobytes())
+            room = margins.room(forced_kw)
             # A device that the search left alone may also have more sun than was forecast.
-            allowed_kw = np.where(room.devices_kw < OUTWARD * range_kw, room.devices_kw, np.inf)
+            allowed_kw = np.where(room.devices_kw < OUTWARD * margins.range_kw, room.devices_kw, np.inf)
             lower_pu, upper_pu = OUTWARD * room.rows_pu
             limits.append(VoltageLimits(point, lower_pu, upper_pu, OUTWARD * allowed_kw))
         return tuple(limits)
 
-    def _new_margins(self, point: OperatingPoint, range_kw: bytes) -> Margins:
+    def _new_surveyed(self, point: OperatingPoint, range_bytes: bytes) -> Margins | None:
+        range_kw = np.frombuffer(range_bytes).reshape(2, -1)
+        if self._surveys is None or (surveyed := self._surveys.room_at(point, range_kw)) is None:
+            return None
+        return Margins(self.feeder, point, range_kw, self.settings.voltage_pu, surveyed=surveyed)
+
+    def _new_searched(self, point: OperatingPoint, range_bytes: bytes) -> Margins:
         band_pu, margin_pu = self.settings.voltage_pu, self.settings.margin_pu
         fixed_pu = None if margin_pu == "auto" else margin_pu
-        return Margins(self.feeder, point, np.frombuffer(range_kw).reshape(2, -1), band_pu, fixed_pu)
+        return Margins(self.feeder, point, np.frombuffer(range_bytes).reshape(2, -1), band_pu, fixed_pu)
 
     def _warn_if_outside(self, day: Day, step: int, point: OperatingPoint, forced_kw: Floats) -> None:
         if self._warned:

@@ -149,7 +149,7 @@ class Circuit:
             self._build()
             return
         self._held = None
-        self._controls.cancel_actions()
+        self._controls.forget_actions()
         self._controls.move_to(self._start.positions)
         self._engine.volts[:] = self._start.volts
         self._solver.SolutionInitialized = self._start.is_solved

@@ -66,8 +66,10 @@ class Controls:
         for name, kvar in zip(self._generators, positions.generator_kvar, strict=True):
             self._engine.run(f'edit "generator.{name}" model=1 kvar={kvar}')
 
-    def cancel_actions(self) -> None:
-        """Drop the tap changes that a failed solution leaves pending."""
+    def forget_actions(self) -> None:
+        """Drop the log of past tap changes, and those that a failed solution leaves pending."""
+        # Being a command, this also clears the flag that such a solution leaves.
+        self._engine.run("reset eventlog")
         self._circuit.CtrlQueue.ClearQueue()
         for control in self._circuit.RegControls:
             control.Reset()

@@ -12,6 +12,7 @@ from vpp.feeder.gauges import Gauges
 from vpp.feeder.linear import LinearModel
 from vpp.feeder.nodes import Phasors
 from vpp.feeder.ports import Connection, Ports
+from vpp.feeder.room import OUTWARD
 from vpp.feeder.shapes import Levels
 
 _CACHED_POINTS = 50
@@ -52,6 +53,10 @@ class OperatingPoint:
     def export_kw(self) -> float:
         """The baseline."""
         return self.idle.export_kw
+
+    def limit_pu(self, voltage_band_pu: tuple[float, float]) -> Floats:
+        """[sides, rows]: how far each row is inside its limits with the fleet idle."""
+        return OUTWARD * (self.gauges.bounds_pu(voltage_band_pu) - self.idle.rows_pu)
 
     def voltage_change(self, power_kw: Floats) -> Floats:
         """The linear change in pu: [devices] gives [nodes], and [devices, K] gives [nodes, K]."""

@@ -35,7 +35,14 @@ class LinearModel:
         base = nodes.base_volts
         try:
             # J has the symmetric pattern of a tree, which this ordering factorises with least fill.
-            self._factors = splu(_jacobian(circuit, volts), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.1)
+            # Its columns have too few entries to gain from being grouped.
+            self._factors = splu(
+                _jacobian(circuit, volts),
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.1,
+                relax=1,
+                panel_size=1,
+            )
         except RuntimeError as error:
             raise SolverError("the feeder cannot be linearised: a part of it is floating.") from error
         self._injection = _stack(scaled_rows(ports.amps_per_kw(volts), base))

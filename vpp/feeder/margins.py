@@ -8,6 +8,7 @@ from groundwork.arrays import Floats
 from vpp.feeder.feeder import Feeder, OperatingPoint
 from vpp.feeder.room import OUTWARD, Room
 from vpp.feeder.search import Search
+from vpp.feeder.survey import Surveyed
 
 _STEPS_IN_USE = 50
 """Today's and tomorrow's."""
@@ -25,23 +26,30 @@ class Margins:
         range_kw: Floats,
         voltage_band_pu: tuple[float, float],
         margin_pu: float | None = None,
+        surveyed: Surveyed | None = None,
     ) -> None:
-        """`margin_pu` tightens every voltage's limits alike. Without it, the margins are measured."""
+        """`margin_pu` tightens every voltage's limits alike. Without it, the margins are measured.
+
+        `surveyed` takes the place of a search, as far as it reaches.
+        """
+        self.range_kw, self._surveyed = range_kw, surveyed
         self._feeder, self._point, self._margin_pu = feeder, point, margin_pu
         self._devices_kw = (OUTWARD * range_kw).clip(min=0)
-        self._limit_pu = OUTWARD * (point.gauges.bounds_pu(voltage_band_pu) - point.idle.rows_pu)
+        self._limit_pu = point.limit_pu(voltage_band_pu)
         self._widened = lru_cache(maxsize=_STEPS_IN_USE)(self._widen)
 
     def room(self, necessary_kw: Floats) -> Room:
         """What the linear model may accept. It holds an idle fleet and this draw, whatever the limits."""
         rounded_kw = necessary_kw.round(_DRAW_DECIMALS) + 0.0
-        usual = self._usual.holds(self._taken_by(rounded_kw))
-        room = self._usual if usual else self._widened(rounded_kw.tobytes())
+        known = self._usual if self._surveyed is None else self._surveyed.utmost
+        room = self._usual if known.holds(self._taken_by(rounded_kw)) else self._widened(rounded_kw.tobytes())
         return room.widened(self._taken_by(necessary_kw))
 
     @cached_property
     def _usual(self) -> Room:
         """The room of a fleet that may stay idle. It serves for any necessary draw that lies within it."""
+        if self._surveyed is not None:
+            return self._surveyed.usual
         rows_pu = self._limit_pu.copy()
         rows_pu[:, : self._point.gauges.voltages] -= self._margin_pu or 0
         return self._confirmed(Room(rows_pu, self._devices_kw), np.zeros(self._devices_kw.shape[1]))

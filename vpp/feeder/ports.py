@@ -49,8 +49,9 @@ class Ports:
         self.incidence = incidence(list(ports), len(nodes.names))
         """[ports, nodes]: takes node voltages to port voltages."""
 
-        # The transposes, kept because forming one costs more than using it.
+        # These are kept because forming one costs more than using it.
         self.to_nodes = self.incidence.T.tocsr()
+        self._conjugate_va_per_kw = self.va_per_kw.conj()
         self.to_devices = self.va_per_kw.T.tocsr()
 
     def amps(self, power_kw: Floats, volts: Phasors) -> Phasors:
@@ -59,7 +60,7 @@ class Ports:
 
     def amps_per_kw(self, volts: Phasors) -> sparse.csr_array:
         """[nodes, devices]: the same, for one kW of each device."""
-        return self.to_nodes @ scaled_rows(self.va_per_kw, 1 / (self.incidence @ volts)).conj()
+        return self.to_nodes @ scaled_rows(self._conjugate_va_per_kw, 1 / np.conj(self.incidence @ volts))
 
 
 def _node_pairs(nodes: Nodes, connection: Connection) -> list[Pair]:

@@ -3,8 +3,7 @@
 The error is nearly quadratic in the dispatch, and has either sign because the phases pull on each other. Its
 worst case is searched for among the dispatches that the linear model accepts, and measured in OpenDSS.
 
-A value here is a row's change from idle in pu, measured outward, in an array of [sides, rows]. Room only
-shrinks, so what was safe earlier in a search stays safe.
+Room only shrinks, so what was safe earlier in a search stays safe.
 """
 
 import logging
@@ -22,18 +21,8 @@ from vpp.feeder.extremes import SLACK_PU, Extremes
 from vpp.feeder.feeder import Feeder, OperatingPoint
 from vpp.feeder.likeness import Likeness
 from vpp.feeder.room import OUTWARD, Room
+from vpp.feeder.trials import LEAN, SPENT_PU, TOLERANCE_PU, Trial, margin_for
 
-_TOLERANCE_PU = 5e-4
-"""How far past its limit a true voltage may go."""
-
-# A local search can miss the worst case, so a margin is more than the worst error found: this factor of it,
-# and a share of the largest error of either sign, less a part of the tolerance.
-_SAFETY = 1.25
-_SPREAD_SHARE = 0.15
-_SPENT_PU = 2e-4
-
-_LEAN = 0.15
-"""An error matters only near the limit. It is discounted by this share of the distance that remains."""
 _NEAR_PU = 0.01
 
 _MOST_DEVICE_CUTS = 40
@@ -84,34 +73,35 @@ _FOR_MANY = _Effort(
 )
 
 
-@dataclass(frozen=True)
-class _Trial:
-    power_kw: Floats
-    linear_pu: Floats
-    error_pu: Floats
-    """OpenDSS's voltage less the linear model's."""
-
-
 class Search:
     """An adversary that tries to break the limits, and the room that survives it."""
 
     def __init__(
-        self, feeder: Feeder, point: OperatingPoint, necessary_kw: Floats, limit_pu: Floats, room: Room
+        self,
+        feeder: Feeder,
+        point: OperatingPoint,
+        necessary_kw: Floats,
+        limit_pu: Floats,
+        room: Room,
+        nearer_pu: Floats | float = 0,
     ) -> None:
-        """`limit_pu` is how far each row may truly move. `room` is where to start, and holds the draw."""
-        self._feeder, self._point, self._room = feeder, point, room
+        """`limit_pu` is how far each row may truly move. `room` is where to start, and holds the draw.
+
+        The adversary chooses its targets as if the limits were `nearer_pu` nearer.
+        """
+        self._feeder, self._point, self._room, self._nearer_pu = feeder, point, room, nearer_pu
         self._effort = effort = _FOR_FEW if len(necessary_kw) <= _FEW_DEVICES else _FOR_MANY
         self._extremes = Extremes(point, room.devices_kw.max(axis=0), effort.slack_share, effort.new_rows)
         self._likeness = Likeness(point, room.devices_kw.sum(axis=0))
-        necessary = self._replay(necessary_kw)
+        necessary = Trial.of(feeder, point, necessary_kw)
         self._least = Room.taken_by(necessary_kw, necessary.linear_pu[1])
         self._true_pu = np.maximum(limit_pu, necessary.linear_pu + necessary.error_pu).clip(min=0)
-        self._spare_pu = np.maximum(self._true_pu + _TOLERANCE_PU - self._least.rows_pu, SLACK_PU)
+        self._spare_pu = np.maximum(self._true_pu + TOLERANCE_PU - self._least.rows_pu, SLACK_PU)
         """The greatest error that a row can absorb with its own margin."""
         self._known_pu = necessary.error_pu.clip(min=0)
         """The error at the necessary draw is exact, and needs no safety factor."""
-        self._trials: list[_Trial] = []
-        self._cuts = self._device_cuts = 0
+        self.trials: list[Trial] = []
+        self.cuts = self._device_cuts = 0
         self._unsafe: Limit | None = None
 
     def safe_room(self) -> Room:
@@ -119,7 +109,7 @@ class Search:
         corners = [np.array(signs) @ phases for signs in product((1, -1), repeat=len(phases))]
         for direction in (self._point.export_per_kw, -self._point.export_per_kw, *corners):
             self._try(self._extremes.furthest(direction, self._room))
-        seeds = [trial.power_kw for trial in self._trials]
+        seeds = [trial.power_kw for trial in self.trials]
         for limit in self._likeness.representatives(self._nearness, self._effort.limits):
             for start in self._starts(limit):
                 self._try(self._climb(limit, start, self._effort.steps))
@@ -134,24 +124,30 @@ class Search:
         return self._room
 
     def _errors(self) -> Floats:
-        return np.array([trial.error_pu for trial in self._trials])
+        return np.array([trial.error_pu for trial in self.trials])
 
     def _allow_for(self, errors_pu: Floats) -> None:
-        margin_pu = _SAFETY * errors_pu.max(axis=0) + _SPREAD_SHARE * np.abs(errors_pu).max(axis=0)
-        self._room = self._room.capped(self._true_pu + _SPENT_PU - margin_pu).widened(self._least)
+        self._room = self._room.capped(self._true_pu + SPENT_PU - margin_for(errors_pu)).widened(self._least)
 
     def _nearness(self) -> Floats:
         """Positive for the limits that the fleet may be able to reach."""
-        reach_pu = np.max([trial.linear_pu for trial in self._trials], axis=0)
-        return reach_pu + np.abs(self._errors()).max(axis=0) / 2 + _NEAR_PU - self._room.rows_pu
+        reach_pu = np.max([trial.linear_pu for trial in self.trials], axis=0)
+        return (
+            reach_pu
+            + np.abs(self._errors()).max(axis=0) / 2
+            + _NEAR_PU
+            + self._nearer_pu
+            - self._room.rows_pu
+        )
 
     def _pinning(self) -> Floats:
         """Positive for the limits that lie too near the idle voltage to take a generous margin."""
-        return 1.5 * np.abs(self._errors()).max(axis=0) / self._spare_pu - 1
+        spare_pu = np.maximum(self._spare_pu - self._nearer_pu, SLACK_PU)
+        return 1.5 * np.abs(self._errors()).max(axis=0) / spare_pu - 1
 
     def _starts(self, limit: Limit) -> Iterator[Floats]:
         """The most harmful dispatches so far that are unlike each other."""
-        trials = sorted(self._trials, key=lambda trial: -trial.error_pu[limit] - trial.linear_pu[limit] / 20)
+        trials = sorted(self.trials, key=lambda trial: -trial.error_pu[limit] - trial.linear_pu[limit] / 20)
         for _ in range(self._effort.starts):
             if trials:
                 yield trials[0].power_kw
@@ -163,20 +159,20 @@ class Search:
         """Such a limit has little to spare, so climb until several starts in a row do no harm."""
         harmless = 0
         while harmless < self._effort.pinned_starts and self._unsafe is None:
-            cuts = self._cuts
-            self._try(self._climb(limit, seeds[len(self._trials) % len(seeds)], self._effort.pinned_steps))
-            harmless = harmless + 1 if self._cuts == cuts else 0
+            cuts = self.cuts
+            self._try(self._climb(limit, seeds[len(self.trials) % len(seeds)], self._effort.pinned_steps))
+            harmless = harmless + 1 if self.cuts == cuts else 0
 
     def _climb(self, limit: Limit, start_kw: Floats, steps: int) -> Floats:
         """A dispatch that locally maximises the second-order error at a limit, leaning towards that limit."""
         side, node = limit
-        discounted = (1 - _LEAN) * self._point.voltage_slopes(np.array([node]))[0]
+        discounted = (1 - LEAN) * self._point.voltage_slopes(np.array([node]))[0]
 
         def gradient(power_kw: Floats) -> Floats:
             return OUTWARD[side] * (self._point.model.slopes_at(node, power_kw) - discounted)
 
         furthest = partial(self._extremes.furthest, room=self._room)
-        return ascend(gradient, furthest, start_kw, steps=steps, least_gain=_TOLERANCE_PU / 10)
+        return ascend(gradient, furthest, start_kw, steps=steps, least_gain=TOLERANCE_PU / 10)
 
     def _try(self, power_kw: Floats) -> None:
         """Measure a dispatch, and shrink the room to allow for its error.
@@ -187,15 +183,13 @@ class Search:
         before = np.inf
         while True:
             try:
-                trial = self._replay(power_kw)
+                trial = Trial.of(self._feeder, self._point, power_kw)
             except SolverError:
                 if not self._cut_devices(power_kw, 0.7):
                     raise
                 power_kw = self._extremes.furthest(power_kw, self._room)
                 continue
-            inside_pu = (self._least.rows_pu - trial.linear_pu).clip(min=0)
-            unsure_pu = (_SAFETY - 1) * (trial.error_pu - self._known_pu).clip(min=0)
-            overrun = (trial.error_pu + unsure_pu - _LEAN * inside_pu) / self._spare_pu
+            overrun = trial.threat_pu(self._least.rows_pu, self._known_pu) / self._spare_pu
             side, row = divmod(int(overrun.argmax()), overrun.shape[1])
             if (worst := overrun[side, row]) <= 1 or self._unsafe is not None:
                 break
@@ -209,16 +203,16 @@ class Search:
                 self._unsafe = side, row
                 break
             power_kw, before = self._climb((side, row), power_kw, self._effort.pinned_steps), worst
-        self._trials.append(trial)
+        self.trials.append(trial)
         self._allow_for(trial.error_pu[None])
 
     def _cut_voltages(self, linear_pu: Floats, share: float) -> bool:
         """Exclude a dispatch by capping its largest swings at a share. False if that cannot be done."""
         swing_pu = np.minimum(linear_pu, self._room.rows_pu) - self._least.rows_pu
         swing_pu[:, self._point.gauges.voltages :] = 0
-        if swing_pu.max() < SLACK_PU or self._cuts >= self._effort.voltage_cuts:
+        if swing_pu.max() < SLACK_PU or self.cuts >= self._effort.voltage_cuts:
             return False
-        self._cuts += 1
+        self.cuts += 1
         cap_pu = share * swing_pu.max()
         self._room = self._room.capped(np.where(swing_pu > cap_pu, self._least.rows_pu + cap_pu, np.inf))
         return True
@@ -231,13 +225,7 @@ class Search:
             beyond = spare_kw > 0
         if self._device_cuts == _MOST_DEVICE_CUTS or not beyond.any():
             return False
-        self._cuts += 1
+        self.cuts += 1
         self._device_cuts += 1
         self._room = replace(self._room, devices_kw=np.where(beyond, kept_kw, self._room.devices_kw))
         return True
-
-    def _replay(self, power_kw: Floats) -> _Trial:
-        flow = self._feeder.replay(self._point, power_kw, tolerance_pu=_TOLERANCE_PU / 50)
-        change_pu = self._point.model.change(power_kw)
-        error_pu = flow.rows_pu - self._point.idle.rows_pu - change_pu
-        return _Trial(power_kw, OUTWARD * change_pu, OUTWARD * error_pu)
