@@ -93,7 +93,7 @@ class DayAuditor:
     ) -> None:
         day = actual.day
         self._site, self._today, self._terms, self._states = site, actual, terms, start_states
-        self._limits = with_bands_of(site.on(day).fleet.starting_from(start_states), actual.limits)
+        self.limits = with_bands_of(site.on(day).fleet.starting_from(start_states), actual.limits)
         forecast = site.feasible_set(day, start_states), site.start_fleet(day, start_states)
         self.feasible, self._fleet = without(*forecast, terms.gone)
         self._export_kw = terms.award_kw.copy()
@@ -166,7 +166,7 @@ class DayAuditor:
     def _device_failures(self, step: int, readings: Sequence[Reading]) -> list[Failure]:
         failures = []
         names = self._today.fleet.names
-        for name, limits, before, reading in zip(names, self._limits, self._states, readings, strict=True):
+        for name, limits, before, reading in zip(names, self.limits, self._states, readings, strict=True):
             excesses = {"kW": max(limits.min_kw[step] - reading.kw, reading.kw - limits.max_kw[step])}
             if (state := limits.state) is not None:
                 # A reported state that the metered power does not explain is a failure too.

@@ -133,18 +133,35 @@ class Claim:
             shutil.rmtree(arriving)
 
 
+def is_unfinished(folder: Path) -> bool:
+    """Whether results were on their way into the folder when a command was cut short."""
+    return any((folder / name).is_dir() for name in (_UNFINISHED, _WHOLE, _ARRIVING))
+
+
+@contextmanager
+def locked(folder: Path, advice: str) -> Iterator[None]:
+    """Keep other commands out. The system frees the lock of a process that dies, so none goes stale."""
+    try:
+        lock = FileLock(folder / _LOCK).acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"{folder} is being written by another command. {advice}") from None
+    with lock:
+        try:
+            yield
+        finally:
+            # Windows refuses while the file is open, and there the library removes it.
+            with suppress(OSError):
+                (folder / _LOCK).unlink()
+
+
 @contextmanager
 def claimed(folder: Path, layout: Layout) -> Iterator[Claim]:
-    """Lock a folder. The system frees the lock of a process that dies, so none goes stale."""
+    """Lock a folder that is new, empty or holds such results, and complete any swap in it."""
     check_usable(folder, layout)
     is_new, claim = not folder.exists(), Claim(folder, layout)
     folder.mkdir(parents=True, exist_ok=True)
     try:
-        lock = FileLock(folder / _LOCK).acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"{folder} is being written by another command. Wait for it. {_ADVICE}") from None
-    try:
-        with lock:
+        with locked(folder, f"Wait for it. {_ADVICE}"):
             try:
                 claim.complete_swap()
                 yield claim
@@ -153,10 +170,6 @@ def claimed(folder: Path, layout: Layout) -> Iterator[Claim]:
                 if not isinstance(error, OSError) and not (claim.aside / layout.saved).exists():
                     shutil.rmtree(claim.aside, ignore_errors=True)
                 raise
-            finally:
-                # Windows refuses while the file is open, and there the library removes it.
-                with suppress(OSError):
-                    (folder / _LOCK).unlink()
     finally:
         if is_new:
             with suppress(OSError):

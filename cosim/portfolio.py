@@ -185,7 +185,7 @@ class Portfolio:
         bills = self.billing.bills(self.outturn.on(delivery.day), readings, profit_usd, delivery.dropped_out)
         wanted = self._scenario.audit.foresight
         foresight_usd = best_surplus_usd(auditor.feasible, trade.margin_usd_per_kw) if wanted else None
-        names = auditor.feasible.fleet.names
+        known = auditor.feasible, auditor.limits, self._site.grid.feeder.nodes if self._site.grid else ()
         return Account(
-            self.name, trade, names, readings, tuple(delivery.audits), settlement, bills, foresight_usd
+            self.name, trade, *known, readings, tuple(delivery.audits), settlement, bills, foresight_usd
         )

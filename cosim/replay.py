@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class Replay:
     """The linear model's largest error at any node."""
     voltage_breach: Breach | None = None
     thermal_breach: Breach | None = None
+    voltage_pu: Floats | None = field(default=None, repr=False, compare=False)
+    """At each of the feeder's nodes."""
 
     @property
     def is_unsafe(self) -> bool:
@@ -58,6 +60,7 @@ def replay_hour(grid: Grid, point: OperatingPoint, power_kw: Floats, necessary_k
         voltage_error_pu=np.abs(point.voltage_pu + point.voltage_change(power_kw) - flow.voltage_pu).max(),
         voltage_breach=breaches[0],
         thermal_breach=breaches[1],
+        voltage_pu=flow.voltage_pu,
     )
 
 

@@ -12,7 +12,9 @@ from groundwork.arrays import Floats
 from groundwork.days import MWH_PER_KW_STEP, Day
 from market.exchange import Clearing
 from market.settlement import Settlement
+from vpp.devices import DeviceLimits
 from vpp.disaggregation import Plan
+from vpp.feasible import FeasibleSet
 
 DECIMALS = 6
 
@@ -46,13 +48,22 @@ class Account:
 
     aggregator: str
     trade: Trade
-    devices: tuple[str, ...]
+    feasible: FeasibleSet
+    """As the auditor worked it out."""
+    limits: tuple[DeviceLimits, ...]
+    """Those that each device was checked against."""
+    nodes: tuple[str, ...]
+    """The feeder's, if there is one."""
     readings: tuple[tuple[Reading, ...], ...]
     """By step, then by device."""
     audits: tuple[HourAudit, ...]
     settlement: Settlement
     bills: tuple[Bill, ...]
     foresight_usd: float | None
+
+    @property
+    def devices(self) -> tuple[str, ...]:
+        return self.feasible.fleet.names
 
     @property
     def accepted(self) -> bool:

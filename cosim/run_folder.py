@@ -6,12 +6,15 @@ import json
 import os
 import shutil
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from cosim.details import DETAILS, details_text
+from cosim.fleets import FLEETS, Fleets
 from cosim.folder import Claim, Layout, store
 from cosim.origin import INPUTS, SCENARIO, Inputs, Origin
+from cosim.report import REPORT
 from cosim.results import DayResult
 from cosim.snapshot import Snapshot
 from cosim.stored import START_AGAIN, Stored
@@ -20,9 +23,11 @@ from cosim.tables import FAILURE_COLUMNS, TABLES, Row, cell
 from groundwork.errors import InputError
 
 SUMMARY, CHECKPOINT = "summary.json", "checkpoint.json"
+GROWING = (*TABLES, DETAILS)
+"""The files that each day adds to."""
 RUN = Layout(
     kind="run",
-    files=(SCENARIO, INPUTS, *TABLES, CHECKPOINT),
+    files=(SCENARIO, INPUTS, FLEETS, *GROWING, CHECKPOINT, REPORT),
     marker=SUMMARY,
     marker_key="uncovered_hours",
     saved=CHECKPOINT,
@@ -57,7 +62,7 @@ def is_finished(claim: Claim, origin: Origin) -> bool:
 class RunWriter:
     """Writes a run aside, a day at a time. `saved` is where a resumed one had got to."""
 
-    def __init__(self, claim: Claim, origin: Origin, *, resume: bool) -> None:
+    def __init__(self, claim: Claim, origin: Origin, fleets: Fleets, *, resume: bool) -> None:
         self._claim, self._folder = claim, claim.aside
         self.saved: Checkpoint | None = None
         if resume and (claim.aside / INPUTS).exists():
@@ -68,17 +73,18 @@ class RunWriter:
             origin.require_same(claim.folder, may_grow=True, called=claim.folder)
             self.saved = _verified(claim.folder)
             claim.begin(INPUTS)
-            for name in (*TABLES, CHECKPOINT):
+            for name in (*GROWING, CHECKPOINT):
                 shutil.copyfile(claim.folder / name, claim.aside / name)
         else:
             claim.begin(INPUTS)
 
-        self._tables = dict(self.saved.tables) if self.saved else dict.fromkeys(TABLES, (0, 0))
+        self._tables = dict(self.saved.tables) if self.saved else dict.fromkeys(GROWING, (0, 0))
         for name, (length, _) in self._tables.items():
             with (self._folder / name).open("ab") as file:
                 file.truncate(length)
         if not self.saved:
             self._append("failures.csv", ",".join(FAILURE_COLUMNS) + "\n")
+        store(self._folder / FLEETS, f"{fleets.model_dump_json()}\n".encode())
         origin.write(self._folder)
 
     def add(self, result: DayResult, totals: Totals, snapshot: Snapshot) -> None:
@@ -86,11 +92,14 @@ class RunWriter:
         for name, rows in TABLES.items():
             if text := csv_text(rows(result), headed=self._tables[name][0] == 0):
                 self._append(name, text)
+        self._append(DETAILS, details_text(result))
         Checkpoint(tables=self._tables, totals=totals, snapshot=snapshot).write(self._folder / CHECKPOINT)
 
-    def finish(self, summary: dict[str, Any]) -> None:
-        """Write the summary, and move the run in."""
+    def finish(self, summary: dict[str, Any], page: Callable[[Path], bytes] | None) -> None:
+        """Write the summary and any report, which `page` makes from the other files, and move the run in."""
         store(self._folder / SUMMARY, (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode())
+        if page:
+            store(self._folder / REPORT, page(self._folder))
         self._claim.publish()
 
     def _append(self, name: str, text: str) -> None:
@@ -117,15 +126,16 @@ def csv_text(rows: Iterable[Row], *, headed: bool = True) -> str:
 def _verified(folder: Path) -> Checkpoint:
     """The folder's checkpoint, if each table still begins as it says."""
     checkpoint = Checkpoint.read(folder / CHECKPOINT)
-    if set(checkpoint.tables) != set(TABLES):
+    if set(checkpoint.tables) != set(GROWING):
         raise InputError(f"{folder / CHECKPOINT} lists other tables than this release writes. {START_AGAIN}")
     for name, (length, crc) in checkpoint.tables.items():
-        if not (folder / name).is_file() or _crc32(folder / name, length) != crc:
+        if not (folder / name).is_file() or crc32(folder / name, length) != crc:
             raise InputError(f"{folder / name} is not as the run left it. {START_AGAIN}")
     return checkpoint
 
 
-def _crc32(path: Path, length: int) -> int:
+def crc32(path: Path, length: int) -> int:
+    """Of a file's first bytes."""
     crc = 0
     with path.open("rb") as file:
         while block := file.read(max(min(_BLOCK_BYTES, length - file.tell()), 0)):

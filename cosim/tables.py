@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 
 from cosim.results import DECIMALS, Account, DayResult, rounded
@@ -30,6 +31,12 @@ def cell(value: Any) -> str:
     if value is None or math.isnan(value):
         return ""
     return f"{rounded(value):.{DECIMALS}f}".rstrip("0").rstrip(".")
+
+
+@lru_cache(maxsize=1024)
+def _limit_cell(limit: float | None) -> Verbatim:
+    """Limits repeat from hour to hour, so each is spelt once. One that is infinite does not apply."""
+    return Verbatim("" if limit is None or math.isinf(limit) else cell(limit))
 
 
 def _hour_rows(result: DayResult, account: Account) -> Iterator[Row]:
@@ -84,15 +91,22 @@ def _day_rows(result: DayResult, account: Account) -> Iterator[Row]:
 
 
 def _dispatch_rows(result: DayResult, account: Account) -> Iterator[Row]:
-    for start, readings in zip(result.day.starts, account.readings, strict=True):
+    none = [_limit_cell(None)] * len(result.day)
+    bounds = [
+        [list(map(_limit_cell, side.tolist())) for side in (state.low, state.high)] if state else [none, none]
+        for state in (limits.state for limits in account.limits)
+    ]
+    for step, (start, readings) in enumerate(zip(result.day.starts, account.readings, strict=True)):
         stamp = start.isoformat()
-        for name, reading in zip(account.devices, readings, strict=True):
+        for name, reading, (low, high) in zip(account.devices, readings, bounds, strict=True):
             yield {
                 "start": stamp,
                 "device": name,
                 "kw": reading.kw,
                 "state": reading.state,
                 "payment_usd": reading.payment_usd,
+                "state_min": low[step],
+                "state_max": high[step],
             }
 
 

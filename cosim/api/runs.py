@@ -49,7 +49,7 @@ def run(scenario: Source = "demo", out: Folder = None, *, resume: bool = False) 
     """
     checked = load(scenario)
     with _folder(out) as folder:
-        summary = Simulation(checked).run(folder, resume=resume)
+        summary = Simulation(checked).run(folder, resume=resume, report=out is not None)
         return Run(summary, **{Path(name).stem: _table(folder / name, checked.timezone) for name in TABLES})
 
 

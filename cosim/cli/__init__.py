@@ -12,6 +12,7 @@ from cosim.cli.clear import clear
 from cosim.cli.compare import compare
 from cosim.cli.curves import curves
 from cosim.cli.init import init
+from cosim.cli.report import report
 from cosim.cli.run import run
 from cosim.cli.sweep import sweep
 from cosim.cli.terminal import Exit, complain, say
@@ -29,6 +30,7 @@ app.command()(init)
 app.command()(run)
 app.command()(compare)
 app.command()(sweep)
+app.command()(report)
 app.command()(curves)
 app.command()(verify)
 app.command()(clear)

@@ -15,6 +15,7 @@ from cosim.cli.options import (
 )
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import columns, progress, say, say_json
+from cosim.report import REPORT
 
 _FIGURES = {
     "profit_without_make_whole_usd": ("profit", "z,.0f"),
@@ -103,5 +104,6 @@ def _in_words(comparison: dict[str, Any], folder: Path) -> str:
             table,
             *(f"{' against '.join(pair(row))} failed: {row['error']}" for row in rows if row["error"]),
             f"Files: {folder}",
+            f"Report: {folder / REPORT}",
         ]
     )

@@ -8,13 +8,8 @@ import typer
 from cosim.cli.options import DEMONSTRATION, AsJson, Overrides, ScenarioName, blaming, read_scenario
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import Exit, progress, say, say_json
-
-_LINKS = {
-    "cover": "payments were above the curve",
-    "offer": "the offer was below the curve",
-    "market": "revenue was below the as-bid cost, as forced energy and no-load costs are not made whole",
-    "deviation": "real-time settlement cost more than the deviation saved",
-}
+from cosim.report import REPORT
+from cosim.report.words import LINKS
 
 
 def run(
@@ -77,7 +72,7 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
         ("Paid to customers", money("payments_usd")),
         ("Profit", f"{money('profit_usd')} in {summary['days']} day{'s' * (summary['days'] != 1)}"),
         *(
-            ("Days at a loss", f"{count}: {_LINKS[link]}")
+            ("Days at a loss", f"{count}: {LINKS[link]}")
             for link, count in summary["loss_days_by_link"].items()
         ),
     ]
@@ -106,5 +101,5 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
         rows.append(
             ("Linear model", f"at most {summary['max_voltage_error_pu']:.4f} pu from the AC voltages")
         )
-    rows.append(("Files", str(folder)))
+    rows += [("Files", str(folder)), ("Report", str(folder / REPORT))]
     return "\n".join([verdict, *(f"  {label:<18} {text}" for label, text in rows)])

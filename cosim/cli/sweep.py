@@ -8,6 +8,7 @@ import typer
 from cosim.cli.options import DEMONSTRATION, AsJson, Overrides, ScenarioName
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import columns, progress, say, say_json
+from cosim.report import REPORT
 
 _MOST_ROWS = 40
 
@@ -55,5 +56,6 @@ def _in_words(keys: list[str], rows: list[dict[str, Any]], folder: Path) -> str:
     failed = sum(bool(row["error"]) for row in rows)
     return (
         f"{columns([*keys, 'guarantee', 'profit'], shown, text_columns=len(keys) + 1)}\n"
-        f"{len(rows) - failed} of {len(rows)} runs finished. Each has a row in {folder / 'runs.csv'}"
+        f"{len(rows) - failed} of {len(rows)} runs finished. Each has a row in {folder / 'runs.csv'}\n"
+        f"Report: {folder / REPORT}"
     )

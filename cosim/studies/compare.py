@@ -12,12 +12,12 @@ from cosim.results import rounded
 from cosim.run_folder import csv_text
 from cosim.studies.cases import Case
 from cosim.studies.jobs import on_this_machine
-from cosim.studies.study import Entry, OnRun, Study, conducted, study_layout
+from cosim.studies.manifest import COMPARISON_TABLE, Entry
+from cosim.studies.study import OnRun, Study, conducted, study_layout
 from cosim.summary import VERSION
 from cosim.tables import Row
 
-TABLE = "compare.csv"
-COMPARISON = study_layout("comparison", TABLE)
+COMPARISON = study_layout("comparison", COMPARISON_TABLE)
 CONFIDENCE = 0.95
 FIGURES = (
     "profit_without_make_whole_usd",
@@ -37,7 +37,7 @@ def compare(
     """Run the cases that `contest_cases` gave, and write the folder. `rows` are those of `compare.csv`."""
     with conducted(cases, folder, COMPARISON, on_this_machine, on_run, resume=resume) as study:
         rows = _table(study)
-        store(study.folder / TABLE, csv_text(rows).encode())
+        store(study.folder / COMPARISON_TABLE, csv_text(rows).encode())
     summary = next(filter(None, study.summaries))
     return {
         "version": VERSION,

@@ -71,7 +71,7 @@ def perform(job: Job) -> Outcome:
     logging.getLogger().addHandler(warnings)
     try:
         with _ONE_AT_A_TIME, TemporaryDirectory() as scratch, taping(job.tape), redirect_stdout(sys.stderr):
-            Simulation(job.scenario, job.origin).run(Path(scratch))
+            Simulation(job.scenario, job.origin).run(Path(scratch), report=False)
             files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
     except (InputError, SolverError) as fault:
         error = str(fault)

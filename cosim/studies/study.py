@@ -9,46 +9,30 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 from cosim.folder import RUNS, Claim, Layout, check_usable, claimed, store
+from cosim.report import REPORT
+from cosim.report.study_page import study_page
 from cosim.run_folder import RUN, csv_text, read_summary
 from cosim.simulation import Simulation
-from cosim.stored import START_AGAIN, Stored
+from cosim.stored import START_AGAIN
 from cosim.studies.cases import Case, named
 from cosim.studies.jobs import Job, Outcome, Workers
+from cosim.studies.manifest import MANIFEST, RUN_TABLE, Entry, Manifest
 from cosim.tables import Row, Verbatim
 from groundwork.errors import InputError
 from groundwork.tape import Tape, taping
 
 log = logging.getLogger(__name__)
 
-MANIFEST, RUN_TABLE = "manifest.json", "runs.csv"
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 OnRun = Callable[[str, int], None]
 """Hears of each run that ends: its name, and how many have ended."""
 
 
-class Entry(BaseModel):
-    """One run, as the manifest lists it."""
-
-    folder: str
-    """Relative to the study's. It does not exist if the run failed."""
-    labels: dict[str, str]
-    error: str | None = None
-
-
-class Manifest(Stored):
-    """The content of `manifest.json`."""
-
-    kind: str
-    runs: list[Entry]
-
-
 def study_layout(kind: str, *files: str) -> Layout:
     """The folder of a study that adds these files."""
-    return Layout(kind, (RUN_TABLE, *files), marker=MANIFEST, marker_key="runs", saved=RUNS, runs=RUN)
+    return Layout(kind, (RUN_TABLE, *files, REPORT), marker=MANIFEST, marker_key="runs", saved=RUNS, runs=RUN)
 
 
 @dataclass(frozen=True)
@@ -109,6 +93,7 @@ def conducted(
         manifest.write(claim.aside / MANIFEST)
         store(claim.aside / RUN_TABLE, csv_text(study.rows).encode())
         yield study
+        store(claim.aside / REPORT, study_page(claim.aside))
         claim.publish()
 
 
@@ -155,8 +140,8 @@ def _keep(outcome: Outcome, run: Entry, study_folder: Path) -> None:
         return
     draft = study_folder / ".run"
     draft.mkdir(exist_ok=True)
-    for name in RUN.names:
-        store(draft / name, outcome.files[name])
+    for name, content in outcome.files.items():
+        store(draft / name, content)
     (study_folder / RUNS).mkdir(exist_ok=True)
     draft.rename(study_folder / run.folder)
 

@@ -32,6 +32,7 @@ def test_one_battery_by_hand(cosim, tmp_path):
     manifest = json.loads((folder / "manifest.json").read_text())
     assert (manifest["version"], manifest["kind"], len(manifest["runs"])) == (1, "comparison", 1)
     cosim("run", folder / manifest["runs"][0]["folder"], "--out", "alone")
+    cosim("report", folder / "runs/1")
     assert tree(tmp_path / "alone") == tree(folder / "runs/1")
 
 

@@ -171,4 +171,5 @@ def test_a_real_cluster_without_the_files_loses_a_worker_and_matches_one_local_w
     assert pd.read_csv("remote/runs.csv").error.isna().tolist() == [True] * 3
     assert tree(tmp_path / "remote") == tree(tmp_path / "local")
     cosim("run", command[1], "--seed", 3, "--out", "alone")
+    cosim("report", "remote/runs/3")
     assert tree(tmp_path / "alone") == tree(tmp_path / "remote/runs/3")
