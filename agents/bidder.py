@@ -66,6 +66,7 @@ class Bidder:
         """Price what is `covered`, and offer what is `deliverable`."""
         settings, scenarios = self._settings, self._scenarios(day, history)
         for curves, touch_kw, rules in pricings(settings, self._rules, covered, deliverable, scenarios):
+            deliverable.likely_rows = curves.box.binding_rows
             curves = with_meter_margin(curves, meter_errors_kw) if meter_errors_kw else curves
             outlook = Outlook(day, scenarios.copy(), rules, curves, touch_kw, deliverable, self._name)
             offer, uncovered_usd = self._offer(outlook)

@@ -40,10 +40,6 @@ class Figure:
         return f"{self.what:<62}{figures}  {'met' if met else 'MISSED'}"
 
 
-def _per_day(run: Measured) -> float:
-    return run.seconds / run.result
-
-
 class Suite:
     """The benchmarks, on the reference data if there is any, and otherwise on the built-in scenarios."""
 
@@ -64,7 +60,7 @@ class Suite:
         week = self._week
         yield Figure(
             "A day, against the CVXPY baseline, s",
-            _per_day(week),
+            week.result,
             self._baseline_seconds,
             100,
             True,
@@ -77,7 +73,7 @@ class Suite:
             return
         run = measure(simulate_changing, self._day, self._data / "data/weather/723170TYA.CSV")
         yield Figure(
-            "A day that never repeats, s", _per_day(run), self._baseline_seconds, 60, True, run.peak_mib
+            "A day that never repeats, s", run.result, self._baseline_seconds, 60, True, run.peak_mib
         )
 
     def curves(self) -> Iterator[Figure | str]:
@@ -93,12 +89,7 @@ class Suite:
     def devices(self) -> Iterator[Figure | str]:
         run = measure(simulate, self._day, {"days": 7}, 10)
         yield Figure(
-            "A day of 660 devices, against 66, s",
-            _per_day(run),
-            _per_day(self._week),
-            12,
-            False,
-            run.peak_mib,
+            "A day of 660 devices, against 66, s", run.result, self._week.result, 12, False, run.peak_mib
         )
 
     def large(self) -> Iterator[Figure | str]:
@@ -108,28 +99,19 @@ class Suite:
         runs, feeder = [], self._data / "data/feeders/ieee8500/Master.dss"
         for devices in ("1000", "10000"):
             with TemporaryDirectory() as folder:
-                command = [
-                    sys.executable,
-                    "-m",
-                    "cosim",
-                    "init",
-                    folder,
-                    "--feeder",
-                    str(feeder),
-                    "--devices",
-                    devices,
-                ]
+                options = ["--feeder", str(feeder), "--devices", devices]
+                command = [sys.executable, "-m", "cosim", "init", folder, *options]
                 subprocess.run(command, check=True, capture_output=True)
                 runs.append(measure(simulate, Path(folder) / "scenario.yaml", {"days": 1}))
         what = "A day of 10,000 devices on 8,500 nodes, against 1,000, s"
-        yield Figure(what, runs[1].seconds, runs[0].seconds, 12, False, runs[1].peak_mib)
+        yield Figure(what, runs[1].result, runs[0].result, 12, False, runs[1].peak_mib)
 
     def year(self) -> Iterator[Figure | str]:
         # The price file ends an hour into the year's last day.
         short, long = (
             measure(simulate, self._day, {"start": "2025-01-01", "days": days}) for days in (36, 364)
         )
-        yield Figure("A day in a year's run, against one of 36 days, s", _per_day(long), _per_day(short), 1.2)
+        yield Figure("A day in a year's run, against one of 36 days, s", long.result, short.result, 1.2)
         yield Figure("Peak memory of the same, MiB", long.peak_mib, short.peak_mib, 1.2)
 
     def start(self) -> Iterator[Figure | str]:

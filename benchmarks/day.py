@@ -1,5 +1,6 @@
 """Whole simulated days: curves, offer, clearing, adversary, AC replay, audit and files."""
 
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,14 +14,14 @@ from cosim.scenario.schema import Scenario
 from cosim.simulation import Simulation
 
 
-def simulate(path: Path, changes: Mapping[str, Any], times: int = 1) -> int:
-    """Read and run a scenario with `times` its devices, and return its number of days."""
+def simulate(path: Path, changes: Mapping[str, Any], times: int = 1) -> float:
+    """The seconds for a day of a scenario with `times` its devices, once its input files have been read."""
     scenario = load(path, changes)
     with TemporaryDirectory() as folder:
-        return _days_of(multiplied(scenario, times) if times > 1 else scenario, Path(folder))
+        return _day_seconds(multiplied(scenario, times) if times > 1 else scenario, Path(folder))
 
 
-def simulate_changing(path: Path, weather: Path) -> int:
+def simulate_changing(path: Path, weather: Path) -> float:
     """The same for two weeks in which the sun, the temperature and the load never repeat."""
     hours = np.arange(8760)
     shape = (
@@ -32,11 +33,12 @@ def simulate_changing(path: Path, weather: Path) -> int:
         sunlit = {
             f"devices.{device.name}.available_kw": None for device in scenario.devices if device.kind == "pv"
         }
-        return _days_of(load(scenario, sunlit), Path(name) / "run")
+        return _day_seconds(load(scenario, sunlit), Path(name) / "run")
 
 
-def _days_of(scenario: Scenario, folder: Path) -> int:
-    summary = Simulation(scenario).run(folder)
+def _day_seconds(scenario: Scenario, folder: Path) -> float:
+    simulation, started = Simulation(scenario), time.perf_counter()
+    summary = simulation.run(folder)
     if not summary["guarantee_held"]:
         raise RuntimeError(f"a run that breaks the guarantee is not worth timing: {summary}")
-    return summary["days"]
+    return (time.perf_counter() - started) / summary["days"]

@@ -46,6 +46,8 @@ class Deliverable:
         self._usual_signs = feasible.necessary_kw > 0
         self._programs: dict[bool, tuple[Flags, InnerProgram]] = {}
         self._promised: list[InnerBox] = []
+        self.likely_rows: tuple[tuple[Ints, Ints], ...] = ()
+        """A box's `binding_rows`, if known. They save time, and change no optimal value."""
         self.gap = 0.0
         """The most weighted export that solving in groups can have cost any answer so far."""
 
@@ -113,10 +115,8 @@ class Deliverable:
             box = InnerBox.of(self.feasible, low_kw, high_kw)
             if self.feasible.network:
                 outer = self.without_network._promise(min_weights, max_weights, single=single)
-                lost = min_weights @ (outer.min_export_kw - box.min_export_kw) + max_weights @ (
-                    outer.max_export_kw - box.max_export_kw
-                )
-                self.gap = max(self.gap, float(lost))
+                lost = outer.worth(min_weights, max_weights) - box.worth(min_weights, max_weights)
+                self.gap = max(self.gap, lost)
         self._promised.append(box)
         return box
 
@@ -125,12 +125,21 @@ class Deliverable:
         lossy, injects, box = self.feasible.fleet.lossy, self._usual_signs, None
         for _ in range(_LOSS_PASSES):
             if single not in self._programs or (self._programs[single][0] != injects)[lossy].any():
-                self._programs[single] = injects, InnerProgram(Highs(), self.feasible, injects, single=single)
+                self._programs[single] = injects, self._program(injects, single=single)
             box = self._programs[single][1].best(min_weights, max_weights, self._tick_kw) or _found(box)
             if ((box.low_kw > 0) == injects)[lossy].all():
                 break
             injects = box.low_kw > 0
         return _found(box)
+
+    def _program(self, injects: Flags, *, single: bool) -> InnerProgram:
+        program = InnerProgram(Highs(), self.feasible, injects, single=single)
+        if program.low is program.high:
+            program.low.expect(np.union1d(*ends) for ends in self.likely_rows)
+        else:
+            program.low.expect(at_least for at_least, _ in self.likely_rows)
+            program.high.expect(at_most for _, at_most in self.likely_rows)
+        return program
 
 
 def _found(box: InnerBox | None) -> InnerBox:

@@ -17,6 +17,7 @@ from vpp.real import branch, dive, overlaps
 from vpp.tariff import Rates
 
 _NODES = 200
+_LIKELY_ROWS = 12
 _EXACT_SWITCHES = 48
 """An extreme payment is a mixed-integer program up to this many device-steps whose sign is in doubt."""
 _SIGN_PASSES = 20
@@ -34,6 +35,13 @@ class Task:
     """One real dispatch that meets the award, for searches to fall back on."""
     rng: np.random.Generator
 
+    def program(self, switched: Flags | None = None) -> DispatchProgram:
+        """Its program. The limits that bind the known dispatch are likely to bind any other."""
+        program = DispatchProgram(self.feasible, switched=switched)
+        steps = zip(self.feasible.network, self.known_kw.T, strict=False)
+        program.trajectory.expect(np.flatnonzero(limits.touched(kw))[:_LIKELY_ROWS] for limits, kw in steps)
+        return program
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -47,12 +55,12 @@ class Plan:
 
 def adversarial(task: Task) -> Plan:
     """The greatest payment over the day: one linear program, on the paper's assumptions."""
-    return _extreme_payment(task, DispatchProgram(task.feasible), 1.0)
+    return _extreme_payment(task, task.program(), 1.0)
 
 
 def least_cost(task: Task) -> Plan:
     """The least payment. No linear program gives it, since one would inject and draw at once."""
-    return _extreme_payment(task, DispatchProgram(task.feasible, switched=task.feasible.fleet.two_way), -1.0)
+    return _extreme_payment(task, task.program(switched=task.feasible.fleet.two_way), -1.0)
 
 
 def _extreme_payment(task: Task, program: DispatchProgram, sign: float) -> Plan:
@@ -95,7 +103,7 @@ def _climb(task: Task, program: DispatchProgram, injects: Flags, sign: float) ->
 
 def adversarial_hourly(task: Task) -> Plan:
     """The greatest payment in each hour in turn, given what the hours before it did."""
-    program, power_kw = DispatchProgram(task.feasible), task.known_kw
+    program, power_kw = task.program(), task.known_kw
     trajectory, lp = program.trajectory, program.lp
     with program.delivering(task.award_kw, program.objective()) as held:
         _met(held)
@@ -121,7 +129,7 @@ def proportional(task: Task) -> Plan:
     free = room_kw > 0
     target_kw = (fleet.min_kw + share.clip(0, 1) * room_kw)[free]
 
-    program = DispatchProgram(feasible)
+    program = task.program()
     misses = program.lp.add_misses(target_kw, target_kw, program.trajectory.power_entries(free))
     cost = program.objective()
     cost[misses] = -1.0
@@ -137,7 +145,7 @@ def random(task: Task) -> Plan:
 
 def best_for(task: Task, weights: Floats) -> Floats:
     """The dispatch with the greatest Σ weights·p; with round-trip losses, a good one."""
-    program = DispatchProgram(task.feasible)
+    program = task.program()
     cost = program.objective(payment=1.0, rates=Rates(weights, weights))
     with program.delivering(task.award_kw, cost) as relaxed:
         _met(relaxed)

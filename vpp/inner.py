@@ -35,6 +35,9 @@ class InnerBox:
     def holds(self, export_kw: Floats) -> bool:
         return bool(np.abs(export_kw - export_kw.clip(self.min_export_kw, self.max_export_kw)).max() < 1e-4)
 
+    def worth(self, min_weights: Floats, max_weights: Floats) -> float:
+        return float(min_weights @ self.min_export_kw + max_weights @ self.max_export_kw)
+
     def mixture_kw(self, export_kw: Floats) -> Floats:
         """A feasible dispatch with this export, or with the nearest one in the box."""
         width_kw, above_kw = self.max_export_kw - self.min_export_kw, export_kw - self.min_export_kw

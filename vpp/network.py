@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from groundwork.arrays import Floats, Ints
+from groundwork.arrays import Flags, Floats, Ints
 from vpp.fleet import Fleet
 
 if TYPE_CHECKING:
     from vpp.feeder import OperatingPoint
+
+_TOUCHING_PU = 1e-8
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,10 @@ class VoltageLimits:
         """How far each row is past its limits."""
         change_pu = self.change_pu(power_kw)
         return np.maximum(self.lower_pu - change_pu, change_pu - self.upper_pu)
+
+    def touched(self, power_kw: Floats) -> Flags:
+        """The rows that are at their limits."""
+        return self.excess_pu(power_kw) > -_TOUCHING_PU
 
 
 def held_back(fleet: Fleet, network: Sequence[VoltageLimits]) -> Fleet:

@@ -1,5 +1,7 @@
 """One dispatch as variables and rows of a linear program."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from groundwork.arrays import Flags, Floats, Ints
@@ -109,8 +111,22 @@ class Trajectory:
                 self._checked_kw[:, step] = power_kw[:, step]
         return added
 
+    def binding_rows(self, step: int, power_kw: Floats) -> list[Ints]:
+        """For each of a step's dispatches [k, device], the enforced rows on whose limit it lies."""
+        rows = np.array(self._enforced[step] if self._enforced else [], np.int64)
+        if not len(rows):
+            return [rows] * len(power_kw)
+        return [rows[own] for own in self._feasible.network[step].touched(power_kw)[:, rows]]
+
+    def expect(self, rows: Iterable[Ints]) -> None:
+        """Add each step's rows that are likely to bind. One added later costs far more pivots."""
+        for step, nodes in enumerate(rows):
+            self.enforce(step, nodes)
+
     def enforce(self, step: int, nodes: Ints) -> None:
         """Add the rows of some of one step's limits."""
+        if not len(nodes):
+            return
         limits, flows = self._feasible.network[step], self._in_step[step]
         self._enforced[step].extend(nodes)
         slopes = limits.slopes(nodes)[:, self.device[flows]]

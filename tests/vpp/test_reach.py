@@ -3,7 +3,7 @@ import pytest
 
 from tests.fleets import battery, content, feasible_set, random_content
 from tests.reference import Reference
-from vpp.extension import extend_step, extend_window
+from vpp.extension import extend_step, window_extends
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -24,13 +24,18 @@ def test_any_reachable_power_extends_to_a_feasible_day(seed):
     fleet = feasible.fleet
     assert reference.excess(feasible.necessary_kw) < 1e-9
     steps, ends_kw = np.tile(np.arange(6), 2), np.vstack([fleet.min_kw.T, fleet.max_kw.T])
-    days_kw = extend_step(fleet, feasible.necessary_kw, steps, ends_kw).swapaxes(0, 1)
+    effort = np.random.default_rng(seed).choice([1e-12, 1], (6, 12))
+    days_kw = extend_step(fleet, feasible.necessary_kw, steps, ends_kw, effort).swapaxes(0, 1)
     for step, end_kw, day_kw in zip(steps, ends_kw, days_kw, strict=True):
         assert day_kw[step] == pytest.approx(end_kw)
         assert reference.excess(day_kw.T) < 1e-9
-        again_kw = extend_window(fleet, feasible.necessary_kw, 1, day_kw.T[:, 1:4])
-        assert again_kw[:, 1:4] == pytest.approx(day_kw.T[:, 1:4])
-        assert reference.excess(again_kw) < 1e-6
+        assert window_extends(feasible, 1, day_kw.T[:, 1:4])
+
+
+def test_a_window_that_empties_a_battery_twice_does_not_extend():
+    feasible = feasible_set(content([battery(kw=50, kwh=60, soc=1, soc_min=0, soc_end=0)], 4))
+    assert window_extends(feasible, 1, np.array([[50.0, 10.0]]))
+    assert not window_extends(feasible, 1, np.array([[50.0, 50.0]]))
 
 
 def test_the_end_of_day_charge_is_drawn_evenly():

@@ -1,134 +1,122 @@
 """One step at a time: the worst payment V_t(x_t) over whole-day dispatches, and the box.
 
 A step depends on the others only through the states that each device can reach, and through their
-voltage limits. So it is first solved alone, over each device's reachable power: an outer bound. The answer
-is exact if its dispatches extend to whole days within the voltage limits; otherwise it is solved with the
+voltage limits. So it is first solved alone, over each device's reachable power: an outer bound. An answer
+is exact if its dispatch extends to a whole day within the voltage limits; otherwise it is sought with the
 steps nearby, and failing that in the whole day. For a large fleet the outer bound is kept, with its gap.
 """
 
-from collections.abc import Callable
-from functools import cache, cached_property
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
 
-from groundwork.arrays import Floats
+from groundwork.arrays import Floats, Ints
 from vpp.curves.values import Box
-from vpp.extension import extend_step, extend_window
+from vpp.extension import extendable_shares, window_extends
 from vpp.feasible import FeasibleSet
-from vpp.program import DispatchProgram, Extreme
+from vpp.program import DispatchProgram
 from vpp.solvers import Backend
 from vpp.solvers.highs import Highs
-from vpp.trajectory import VOLTAGE_ROUNDING_PU
 
 NO_RANGE_KW = 1e-6
 """A step whose export can vary by less has a constant curve."""
 _NEARBY_STEPS = 3
-_BATCH_ENTRIES = 400_000
 
 Fitted = TypeVar("Fitted")
+_Question = tuple[float, float, float | None]
+"""The weights of a step's payment and export in the objective, and the export to hold, if any."""
+
+
+@dataclass(frozen=True)
+class _Answer:
+    bound: float
+    point: tuple[float, float]
+    export_slope: float
+    power_kw: Floats
 
 
 class Hour:
-    """The questions that a fit may ask about one step."""
+    """The questions that a fit may ask about one step. Those that are `settled` are not solved again."""
 
-    def __init__(self, program: DispatchProgram, column: int, step: int) -> None:
-        self._program, self._column, self.step = program, column, step
+    def __init__(
+        self, program: DispatchProgram, column: int, step: int, settled: Mapping[_Question, _Answer]
+    ) -> None:
+        self._program, self._column, self.step, self._settled = program, column, step, settled
         self._only = np.eye(program.feasible.steps)[column]
-        self.dispatches_kw: list[Floats] = []
+        self.answers: dict[_Question, _Answer] = {}
 
-    def _maximise(self, payment: float, export: float) -> Extreme:
-        best = self._program.maximise(self._program.objective(payment * self._only, export * self._only))
-        self.dispatches_kw.append(best.power_kw)
-        return best
+    def _ask(self, payment: float, export: float, held_kw: float | None = None) -> _Answer:
+        question = payment, export, held_kw
+        if known := self._settled.get(question) or self.answers.get(question):
+            return known
+        program, column, held = self._program, self._column, np.array([held_kw])
+        with nullcontext() if held_kw is None else program.lp.bounded(program.exports[[column]], held, held):
+            best = program.maximise(program.objective(payment * self._only, export * self._only))
+        point = float(best.export_kw[column]), float(best.payment_usd[column])
+        self.answers[question] = _Answer(best.bound, point, float(best.export_slopes[column]), best.power_kw)
+        return self.answers[question]
 
-    @cached_property
+    @property
     def ends(self) -> tuple[tuple[float, float], ...]:
         """(x, P) of a dispatch with the least export, and of one with the greatest."""
-        least, most = self._maximise(0.0, -1.0), self._maximise(0.0, 1.0)
-        return self._point(least), self._point(most)
+        return self._ask(0.0, -1.0).point, self._ask(0.0, 1.0).point
 
     @property
     def box(self) -> Box:
         (least_kw, _), (most_kw, _) = self.ends
         return Box(np.array([least_kw]), np.array([max(least_kw, most_kw)]))
 
-    def _point(self, best: Extreme) -> tuple[float, float]:
-        return float(best.export_kw[self._column]), float(best.payment_usd[self._column])
-
     def support(self, slope: float) -> tuple[float, tuple[float, float]]:
         """The least z for which slope·x + z covers, and the (x, P) at which that line touches V."""
-        best = self._maximise(1.0, -slope)
-        return best.bound, self._point(best)
+        best = self._ask(1.0, -slope)
+        return best.bound, best.point
 
     def slope_at(self, export_kw: float) -> float:
         """A slope of V at an export inside the range."""
-        held = np.array([export_kw])
-        with self._program.lp.bounded(self._program.exports[[self._column]], held, held):
-            return float(self._maximise(1.0, 0.0).export_slopes[self._column])
+        return self._ask(1.0, 0.0, export_kw).export_slope
 
 
 def fit_hours(
     feasible: FeasibleSet, fit: Callable[[Hour], Fitted], backend: Backend = Highs
 ) -> tuple[Box, list[Fitted]]:
     """The box, and `fit` of each step over whole-day dispatches."""
-    boxes, fits, dispatches_kw = [], [], []
+    found, answers, dispatches_kw, at_ends = [], [], [], []
+    rows: Ints = np.empty(0, np.int64)
     for step in range(feasible.steps):
-        hour = Hour(DispatchProgram(feasible.window(step, step + 1), backend), 0, step)
-        boxes.append(hour.box)
-        fits.append(fit(hour))
-        dispatches_kw.append(np.array(hour.dispatches_kw)[..., 0])
+        program = DispatchProgram(feasible.window(step, step + 1), backend)
+        # What bound the step before usually binds this one too.
+        program.trajectory.enforce(0, rows)
+        hour = Hour(program, 0, step, {})
+        found.append((hour.box, fit(hour)))
+        answers.append(hour.answers)
+        dispatches_kw.append(np.array([answer.power_kw[:, 0] for answer in hour.answers.values()]))
+        # The box is asked for first, so the first two dispatches are its ends.
+        binding = program.trajectory.binding_rows(0, dispatches_kw[-1])
+        at_ends.append((binding[0], binding[1]))
+        rows = np.unique(np.concatenate(binding))
 
     whole_day, gap_kw = cache(lambda: DispatchProgram(feasible, backend)), 0.0
-    for step, share in enumerate(_extendable_shares(feasible, dispatches_kw).tolist()):
-        if share < 1 and feasible.is_exact:
-            first, stop = max(step - _NEARBY_STEPS, 0), min(step + _NEARBY_STEPS + 1, feasible.steps)
-            hour = Hour(DispatchProgram(feasible.window(first, stop), backend), step - first, step)
-            boxes[step], fits[step] = hour.box, fit(hour)
-            if not all(_window_extends(feasible, first, power_kw) for power_kw in hour.dispatches_kw):
-                hour = Hour(whole_day(), step, step)
-                boxes[step], fits[step] = hour.box, fit(hour)
-        elif share < 1:
-            gap_kw = max(gap_kw, (1 - share) * 2 * boxes[step].radius_kw[0])
-    min_kw, max_kw = np.concatenate([[box.min_kw, box.max_kw] for box in boxes], axis=1)
-    return Box(min_kw, max_kw, gap_kw), fits
+    for step, shares in enumerate(extendable_shares(feasible, dispatches_kw)):
+        if shares.min() == 1:
+            continue
+        if not feasible.is_exact:
+            gap_kw = max(gap_kw, (1 - shares.min()) * 2 * found[step][0].radius_kw[0])
+            continue
+        settled = dict(pair for pair, share in zip(answers[step].items(), shares, strict=True) if share == 1)
+        first, stop = max(step - _NEARBY_STEPS, 0), min(step + _NEARBY_STEPS + 1, feasible.steps)
+        hour = Hour(DispatchProgram(feasible.window(first, stop), backend), step - first, step, settled)
+        found[step] = hour.box, fit(hour)
+        if not all(window_extends(feasible, first, answer.power_kw) for answer in hour.answers.values()):
+            hour = Hour(whole_day(), step, step, settled)
+            found[step] = hour.box, fit(hour)
+    min_kw, max_kw = np.concatenate([[box.min_kw, box.max_kw] for box, _ in found], axis=1)
+    return Box(min_kw, max_kw, gap_kw, tuple(at_ends)), [fitted for _, fitted in found]
 
 
 def outer_box(feasible: FeasibleSet, backend: Backend = Highs) -> Box:
     """The least and greatest export of each step."""
     return fit_hours(feasible, lambda _: None, backend)[0]
-
-
-def _extendable_shares(feasible: FeasibleSet, dispatches_kw: list[Floats]) -> Floats:
-    """For each step, how far from the necessary draw towards its dispatches a whole day is known to go."""
-    shares = np.ones(feasible.steps)
-    if not feasible.network:
-        return shares
-    steps = np.repeat(np.arange(feasible.steps), [len(power_kw) for power_kw in dispatches_kw])
-    power_kw, usual_kw = np.vstack(dispatches_kw), feasible.necessary_kw
-    batch = max(_BATCH_ENTRIES // usual_kw.size, 1)
-    for first in range(0, len(steps), batch):
-        own = steps[first : first + batch]
-        days_kw = extend_step(feasible.fleet, usual_kw, own, power_kw[first : first + batch])
-        for other, limits in enumerate(feasible.network):
-            excess_pu = limits.excess_pu(days_kw[other]) * (own != other)[:, None]
-            if excess_pu.max() > VOLTAGE_ROUNDING_PU:
-                # A row's excess is convex along the way there, so it stays below its chord.
-                room_pu = (-limits.excess_pu(usual_kw[:, other])).clip(min=0)
-                broken = excess_pu > VOLTAGE_ROUNDING_PU
-                np.minimum.at(
-                    shares,
-                    own,
-                    np.where(broken, room_pu / (room_pu + excess_pu.clip(min=VOLTAGE_ROUNDING_PU)), 1).min(
-                        axis=1
-                    ),
-                )
-    return shares
-
-
-def _window_extends(feasible: FeasibleSet, first: int, power_kw: Floats) -> bool:
-    day_kw = extend_window(feasible.fleet, feasible.necessary_kw, first, power_kw)
-    others = [*range(first), *range(first + power_kw.shape[1], feasible.steps)]
-    return day_kw is not None and all(
-        feasible.network[other].excess_pu(day_kw[:, other]).max() <= VOLTAGE_ROUNDING_PU for other in others
-    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from groundwork.arrays import Floats
+from groundwork.arrays import Floats, Ints
 
 _TOUCHING_USD = 1e-9
 
@@ -17,6 +17,8 @@ class Box:
     max_kw: Floats
     gap_kw: float = 0.0
     """The most by which a step's range can be wider than the true one. Zero unless the fleet is large."""
+    binding_rows: tuple[tuple[Ints, Ints], ...] = ()
+    """The network's rows that bind each end of each step taken alone. They are a hint to later programs."""
 
     def __getitem__(self, steps: slice | list[int]) -> "Box":
         return Box(self.min_kw[steps], self.max_kw[steps])

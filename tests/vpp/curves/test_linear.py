@@ -105,13 +105,18 @@ def test_an_hour_is_limited_by_the_voltages_of_the_hour_before(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_hours_solved_alone_or_nearby_give_the_whole_days_box(seed, tmp_path):
+def test_hours_solved_alone_or_nearby_give_the_whole_days_box_and_lines(seed, tmp_path):
     scenario = random_content(seed, steps=12, counts=(1, 4, 1))
     for device in scenario["devices"][1:5]:
         device.update(soc=device["soc_min"], soc_end=0.9, kwh=3 * device["kwh"], kw=150, charge_kw=150)
     scenario = on_weak_feeder(scenario, tmp_path, seed)
     feasible = feasible_set(scenario)
-    box, expected = fit_curves(feasible, "linear", "hourly").box, paper_box(PaperModel.of(feasible))
-    assert np.array([box.min_kw, box.max_kw]) == pytest.approx(
+    curves, expected = fit_curves(feasible, "linear", "hourly"), paper_box(PaperModel.of(feasible))
+    assert np.array([curves.box.min_kw, curves.box.max_kw]) == pytest.approx(
         np.array([expected.min_kw, expected.max_kw]), abs=1e-5
     )
+    reference = Reference(scenario, feasible)
+    for step, curve in enumerate(curves.curves):
+        (line,) = curve.pieces
+        worst_usd = reference.greatest(reference.payment[step] - line.y[0] * reference.export[step])
+        assert line.z == pytest.approx(worst_usd, abs=1e-5)
