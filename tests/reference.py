@@ -31,6 +31,8 @@ class Reference:
         for t, limits in enumerate(feasible.network if feasible else ()):
             slopes = limits.point.voltage_slopes(np.arange(len(limits.lower_pu))) @ power[:, t]
             self.rows += zip(1e4 * slopes, 1e4 * limits.lower_pu, 1e4 * limits.upper_pu, strict=True)
+            for n in np.flatnonzero(np.isfinite(limits.range_kw).any(axis=0)):
+                self.rows.append((power[n, t], *limits.range_kw[:, n].clip(-1e6, 1e6)))
         buy, sell = (
             np.array([np.broadcast_to(device.get(key, scenario["tariff"][key]), steps) for device in devices])
             for key in ("buy_usd_per_mwh", "sell_usd_per_mwh")
