@@ -6,6 +6,7 @@ BIN := .venv/bin
 demo: .venv/.installed
 	$(BIN)/cosim run
 
+# The report's tests need Chromium on PATH. Without it they skip, unless COSIM_REQUIRE_BROWSER is set.
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2
 
@@ -35,4 +36,4 @@ wheel: | $(BIN)/python
 	rm -rf dist && $(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
 	away=$$(mktemp -d) && trap 'rm -rf "$$away"' EXIT && $(BIN)/python -m venv "$$away/env" \
 	&& "$$away/env/bin/python" -m pip install --quiet dist/*.whl \
-	&& cd "$$away" && env/bin/cosim --version && env/bin/cosim run --days 2 --strict
+	&& cd "$$away" && env/bin/cosim --version && env/bin/cosim run --days 2 --strict && env/bin/cosim report runs/demo

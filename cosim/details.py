@@ -1,7 +1,7 @@
 """`details.jsonl`: what a day's tables leave out and its report draws. Nothing is solved for it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -35,25 +35,27 @@ def _details(account: Account) -> dict[str, Any]:
         "form": curves.form,
         "min_kw": _listed(curves.box.min_kw, 6),
         "max_kw": _listed(curves.box.max_kw, 6),
-        "curves": [
-            {"hours": list(curve.steps), "pieces": [_piece(piece) for piece in curve.pieces]}
-            for curve in curves.curves
-        ],
+        "curves": [{"hours": list(curve.steps), "pieces": _pieces(curve.pieces)} for curve in curves.curves],
         "payment_bound": list(_payment_bound(account.feasible, curves.box)),
+        "bound_is_exact": _is_exact(account.feasible),
     }
     if account.nodes:
         details |= {**_voltage_range(account), "binding": list(_binding(account))}
     return details
 
 
-def _listed(values: Floats | float, decimals: int) -> Any:
+def _listed(values: Floats, decimals: int) -> Any:
     return (np.round(values, decimals) + 0.0).tolist()
 
 
-def _piece(piece: Piece) -> dict[str, Any]:
+def _pieces(pieces: Sequence[Piece]) -> list[dict[str, Any]]:
     """Rounded so that, for exports up to 100 MW, each term moves by less than $0.0001."""
-    quadratic = {} if piece.Q is None else {"Q": _listed(piece.Q, 14)}
-    return {**quadratic, "y": _listed(piece.y, 10), "z": _listed(piece.z, 6)}
+    ys = _listed(np.array([piece.y for piece in pieces]), 10)
+    zs = _listed(np.array([piece.z for piece in pieces]), 6)
+    return [
+        {**({} if piece.Q is None else {"Q": _listed(piece.Q, 14)}), "y": y, "z": z}
+        for piece, y, z in zip(pieces, ys, zs, strict=True)
+    ]
 
 
 def _payment_bound(feasible: FeasibleSet, box: Box) -> Iterator[dict[str, list[float]]]:
@@ -64,6 +66,12 @@ def _payment_bound(feasible: FeasibleSet, box: Box) -> Iterator[dict[str, list[f
     for kw, usd in zip(export_kw.T, unlimited_payment_usd(feasible, export_kw).T, strict=True):
         corners = _corners(usd)
         yield {"kw": _listed(kw[corners], 3), "usd": _listed(usd[corners], 4)}
+
+
+def _is_exact(feasible: FeasibleSet) -> bool:
+    """The merit order knows no network, nor that a device must stop drawing before it injects."""
+    is_convex = feasible.rates.buy_usd_per_kw > feasible.rates.sell_usd_per_kw
+    return not feasible.network and not (is_convex & feasible.fleet.two_way).any()
 
 
 def _corners(concave: Floats) -> list[int]:

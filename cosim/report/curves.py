@@ -17,19 +17,20 @@ def hour_curves(details: dict[str, Any], award_kw: Floats, payment_usd: Floats) 
     for curve in details["curves"]:
         steps = curve["hours"]
         others_usd = payment_usd[steps].sum() - payment_usd[steps]
-        cuts = np.array([_cut(piece, award_kw[steps], others_usd) for piece in curve["pieces"]])
-        for step, pieces in zip(steps, cuts.transpose(2, 0, 1).tolist(), strict=True):
+        cuts = _cuts(curve["pieces"], award_kw[steps], others_usd)
+        for step, pieces in zip(steps, cuts.tolist(), strict=True):
             bound = details["payment_bound"][step]
-            short = [[float(f"{term:.7g}") for term in piece] for piece in pieces]
             ends_kw = (round(details[key][step], 2) for key in ("min_kw", "max_kw"))
-            hours[step] = [*ends_kw, short, bound["kw"], bound["usd"], len(steps)]
+            hours[step] = [*ends_kw, pieces, bound["kw"], bound["usd"], len(steps)]
     return [hours[step] for step in range(len(award_kw))]
 
 
-def _cut(piece: dict[str, Any], at_kw: Floats, less_usd: Floats) -> Floats:
-    """[q y z, hour]: xᵀQx + yᵀx + z along each hour's own axis through a point."""
-    square, linear = np.array(piece.get("Q", np.zeros((len(at_kw),) * 2))), np.array(piece["y"])
-    own = square.diagonal()
-    slopes = linear + (square + square.T) @ at_kw - 2 * own * at_kw
-    value_usd = at_kw @ square @ at_kw + linear @ at_kw + piece["z"]
-    return np.array([own, slopes, value_usd - own * at_kw**2 - slopes * at_kw - less_usd]).round(14)
+def _cuts(pieces: list[dict[str, Any]], at_kw: Floats, less_usd: Floats) -> Floats:
+    """[hour, piece, q y z]: each xᵀQx + yᵀx + z along each hour's own axis through a point."""
+    none = np.zeros((len(at_kw),) * 2)
+    square, linear, constant = (np.array([piece.get(key, none) for piece in pieces]) for key in "Qyz")
+    own = square.diagonal(axis1=1, axis2=2)
+    slopes = linear + square @ at_kw + at_kw @ square - 2 * own * at_kw
+    value_usd = (square @ at_kw + linear) @ at_kw + constant
+    rest_usd = value_usd[:, None] - own * at_kw**2 - slopes * at_kw - less_usd
+    return np.array([own.round(14), slopes.round(8), rest_usd.round(4)]).T

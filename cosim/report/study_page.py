@@ -10,7 +10,7 @@ from cosim.report.saved import read_json, read_table, reading
 from cosim.report.side_by_side import FIGURES, Contender, comparison_rows, run_name, sweep_rows
 from cosim.report.verdict import Tile, Verdict
 from cosim.report.views import SavedRun
-from cosim.report.words import amount, counted
+from cosim.report.words import TERMS, amount, counted
 from cosim.studies.manifest import MANIFEST, RUN_TABLE, Entry
 
 _MOST_RUNS, _MOST_BYTES = 16, 8_000_000
@@ -36,10 +36,12 @@ def study_page(folder: Path) -> bytes:
     kept = {id(row) for row in sorted(rows, key=lambda row: row.held)[:_MOST_ROWS]}
     currency = " or ".join(dict.fromkeys(row.currency for row in rows if not row.error))
     shared = {"kind": kind, "currency": currency, "figures": FIGURES}
+    labels = _labels(runs)
     study = {
         "rows": [row for row in rows if id(row) in kept],
         "count": len(rows),
         "places": places,
+        "terms": {term: meaning for term, meaning in TERMS.items() if term in labels},
         **shared,
         "data": packed({**shared, "rows": [row.content() for row in rows]}),
     }
@@ -52,17 +54,19 @@ def _views(folder: Path, kind: str, rows: list[Contender]) -> tuple[list[View], 
     # If not all fit, the best and the broken are the ones to look at.
     best = max(finished, key=lambda row: (row.held, row.profit_usd))
     chosen = sorted(finished, key=lambda row: (row is not best, row.held))[:_MOST_RUNS]
-    views: list[View] = []
-    places, size = dict[str, int](), 0
+    shown, size = dict[str, list[View]](), 0
     for row in chosen:
         run = SavedRun.read(folder / row.run.folder)
         name, several = run_name(kind, row.run, with_seed=row.seeds > 1), len(run.fleets) > 1
         own = sorted(run.views(len(chosen)), key=lambda view: view[0] != row.run.labels.get("aggregator"))
         size += sum(len(data) for _, data in own)
-        if views and size > _MOST_BYTES:
+        if shown and size > _MOST_BYTES:
             break
-        places[row.run.folder] = len(views)
-        views += [View(f"{name}: {whose}" if several else name, data) for whose, data in own]
+        shown[row.run.folder] = [View(f"{name}: {whose}" if several else name, data) for whose, data in own]
+    views, places = list[View](), {}
+    for place in sorted(shown):
+        places[place] = len(views)
+        views += shown[place]
     return views, places
 
 
@@ -106,5 +110,11 @@ def _notes(rows: list[Contender]) -> list[str]:
         "naive": "The naive strategy offers more than the fleet can deliver. It is there to show that.",
         "fitted": "A fitted curve follows typical payments, not the worst. It is there to show the risk.",
     }
-    labels = {label for row in rows for label in row.run.labels.values()}
+    labels = _labels([row.run for row in rows])
     return [note for label, note in shown.items() if label in labels]
+
+
+def _labels(runs: list[Entry]) -> set[str]:
+    """The values of the keys that choose how an aggregator trades."""
+    keys = ("strategy", "curve", "disaggregation", "award")
+    return {label for run in runs for key, label in run.labels.items() if key.rpartition(".")[2] in keys}

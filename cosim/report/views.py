@@ -15,6 +15,7 @@ from cosim.report.devices import read_dispatch
 from cosim.report.feeder import FeederHistory
 from cosim.report.packing import packed
 from cosim.report.saved import check_run, read_json, reading
+from cosim.report.words import CAUSES
 from cosim.run_folder import SUMMARY
 
 _DEVICE_HOURS, _VOLTAGES = 150_000, 400_000
@@ -48,33 +49,31 @@ class SavedRun:
         devices = [fleet.devices for fleet in fleets]
         kinds = read_dispatch(self.folder, devices, hours_by_day, _DEVICE_HOURS // shares)
         with reading(self.folder / SUMMARY):
-            currency = str(self.summary["currency"])
+            words = {"currency": str(self.summary["currency"]), "causes": CAUSES}
         for place, name in enumerate(self.fleets):
             details = self._details(place, fleets[place], hours_by_day, max(_VOLTAGES // shares, 1))
             with reading(self.folder / "failures.csv"):
                 books = self.books[place].content()
-            yield name, packed({"currency": currency, **books, "kinds": kinds[place], **details})
+            yield name, packed({**words, **books, "kinds": kinds[place], **details})
 
     def _details(self, place: int, fleet: FleetFacts, hours_by_day: list[int], points: int) -> dict[str, Any]:
         with reading(self.folder / FLEETS):
             history = FeederHistory(fleet.feeder, len(hours_by_day), points) if fleet.feeder else None
         hours = self.books[place].hours
         award_kw, payment_usd = hours["award_kw"].to_numpy(), hours["payment_usd"].to_numpy()
-        firsts, curves, forms = [0, *accumulate(hours_by_day)], [], []
+        firsts, curves = [0, *accumulate(hours_by_day)], []
         with reading(self.folder / DETAILS) as path, path.open("rb") as file:
             own = islice(file, place, None, len(self.fleets))
             for day, line in zip(range(len(hours_by_day)), own, strict=True):
                 details, today = json.loads(line), slice(firsts[day], firsts[day + 1])
-                # As text, a year of these takes a tenth of the memory that it would as lists.
-                curves.append(
-                    json.dumps(
-                        hour_curves(details, award_kw[today], payment_usd[today]),
-                        separators=(",", ":"),
-                        allow_nan=False,
-                    )
-                )
-                forms.append(str(details["form"]))
+                day_curves = {
+                    "form": str(details["form"]),
+                    "is_exact": bool(details["bound_is_exact"]),
+                    "hours": hour_curves(details, award_kw[today], payment_usd[today]),
+                }
+                # As text, a year of these takes far less memory than it would as lists.
+                curves.append(json.dumps(day_curves, separators=(",", ":"), allow_nan=False))
                 if history:
                     history.add(day, today.start, details)
         with reading(self.folder / FLEETS):
-            return {"curves": curves, "forms": forms, "feeder": history and history.content(fleet.devices)}
+            return {"curves": curves, "feeder": history and history.content(fleet.devices)}

@@ -18,6 +18,26 @@ STATUSES = {
     "rejected": "rejected for breaking the market's rules",
     "withheld": "withheld, as none within the rules covered the payments",
 }
+TERMS = {
+    "box": "offers a range for each hour, such that any award inside them can be delivered",
+    "profiles": "offers a few whole days, of which the market picks one",
+    "self-schedule": "fixes each hour's power from a forecast, and takes the price",
+    "exact": "hands the market all the fleet's constraints, as an upper bound for the others",
+    "naive": "offers each hour's whole range, which the fleet may be unable to deliver",
+    "linear": "a straight cost curve that covers",
+    "flat": "a straight cost curve at a price in the middle of the tariff",
+    "quadratic": "a parabola that covers",
+    "piecewise": "a cost curve of several straight pieces, which covers",
+    "fitted": "a line through typical payments, which need not cover the worst",
+    "adversarial": "shares each award among the devices so that the payment is greatest",
+    "adversarial-hourly": "does the same for each hour in turn",
+    "least-cost": "shares it so that the payment is least",
+    "proportional": "shares it in proportion to what each device can do",
+    "random": "shares it at random",
+    "interior": "replaces the market's award with a random one inside the offer",
+    "tightest": "replaces the market's award with the one whose worst payment comes nearest to the offer",
+}
+"""The built-in strategies, curves, disaggregations and awards."""
 
 
 def counted(count: float, noun: str) -> str:

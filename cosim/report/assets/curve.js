@@ -14,28 +14,31 @@ function curveWords(view, hour, isUncovered) {
     margin === null ? "The rest of the award could no longer be met, so this hour has no margin."
       : isUncovered ? `Not covered: the curve fell short by ${amount(-margin, currency)}.`
         : `Covered, with ${amount(Math.max(margin, 0), currency)} to spare.`,
-    ...others.map((each) => ` Failed check of ${(CHECKS.get(each.check) ?? each.check).toLowerCase()}: ${describeFailure(view, each)}.`),
+    ...others.map((each) => ` ${describeFailure(view, each)}. Put down to ${view.causes[each.cause] ?? each.cause}.`),
   ].join("");
 }
 
-function curveCaption(view, form, spans, passesCurve) {
-  return [
-    view.feeder
-      ? "The dashed line is an upper bound on the worst payment. It heeds each device’s limits but not the feeder’s, " +
-        "so it is exact only where those do not bind."
-      : "The dashed line is the worst payment that the devices’ limits allow in this hour, in the weather that was forecast.",
-    spans > 1 ? `One curve covers ${spans} hours together. What is drawn is the part that is left for this hour, with ` +
-      "the others at their award and their payments taken off. The dashed line ignores the other hours, and may pass it." : "",
-    spans > 1 || !passesCurve ? ""
-      : form === "fitted" ? "This curve is only fitted to typical payments, so the worst can lie above it."
-        : view.feeder ? "Where it passes the curve, it counts mixes of devices that the feeder does not allow."
-          : "It passes the curve because the day began in other states than the curve was made for.",
-  ].join(" ").trim();
+function curveCaption(view, { form, is_exact: isExact }, spans, passesCurve) {
+  const bound = isExact
+    ? "The dashed line is the worst payment that the devices’ limits allow in this hour, in the weather that was forecast."
+    : "The dashed line is an upper bound on the worst payment, in the weather that was forecast. " + (view.feeder
+      ? "It heeds each device’s limits but not the feeder’s, so it can be too high where those bind."
+      : "It can be too high, because some device is paid more for power than it is charged.");
+  if (spans > 1) {
+    return `${bound} One curve covers ${spans} hours together. What is drawn is the part that is left for this hour, with ` +
+      "the others at their award and their payments taken off. The dashed line ignores the other hours, and may pass it.";
+  }
+  if (!passesCurve) return bound;
+  if (form === "fitted") return `${bound} This curve is only fitted to typical payments, so the worst can lie above it.`;
+  return `${bound} ` + (isExact
+    ? "The curve was made the day before, for the states and the customers that were expected then."
+    : "So where it passes the curve, that alone shows no failure.");
 }
 
 function drawCurve({ view, hour }) {
   const { hours, currency } = view, day = view.dayOf[hour];
-  const [least, most, pieces, boundKw, boundUsd, spans] = JSON.parse(view.curves[day])[hour - view.firsts[day]];
+  const today = JSON.parse(view.curves[day]);
+  const [least, most, pieces, boundKw, boundUsd, spans] = today.hours[hour - view.firsts[day]];
   const cost = (kw) => Math.min(...pieces.map(([q, y, z]) => q * kw * kw + y * kw + z));
   const award = hours.award_kw[hour], delivered = hours.delivered_kw[hour];
   const from = Math.min(least, award), to = Math.max(most, award);
@@ -46,12 +49,12 @@ function drawCurve({ view, hour }) {
 
   byId("curve-words").textContent = curveWords(view, hour, isUncovered);
   byId("curve-words").classList.toggle("bad", view.failures.some((each) => each.start === hour));
-  byId("curve-caption").textContent = curveCaption(view, view.forms[day], spans, passesCurve);
+  byId("curve-caption").textContent = curveCaption(view, today, spans, passesCurve);
   const line = (name, x, y, style) => ({ type: "scatter", mode: "lines", name, x, y, line: { width: 2.5, ...style } });
   const mark = (name, kw, usd, marker) => ({ type: "scatter", mode: "markers", name, x: [kw], y: [usd], marker, cliponaxis: false });
   const traces = [
     line(spans > 1 ? "Cost curve, this hour’s part" : "Cost curve", kws, kws.map(cost), { color: BLUE }),
-    line(view.feeder ? "Worst payment (upper bound)" : "Worst payment", boundKw, boundUsd, { color: ORANGE, dash: "dash" }),
+    line(today.is_exact ? "Worst payment" : "Worst payment (upper bound)", boundKw, boundUsd, { color: ORANGE, dash: "dash" }),
     mark("Award, on the curve", award, cost(award), { symbol: "circle-open", size: 16, color: INK, line: { width: 2 } }),
     mark("Paid to customers", delivered, hours.payment_usd[hour], isUncovered ? { ...CROSS, size: 12 } : { size: 8, color: INK }),
   ];

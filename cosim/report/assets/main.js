@@ -79,10 +79,9 @@ on("day", "change", (day) => goToDay(Number(day)));
 on("earlier", "click", () => goToDay(state.view.dayOf[state.hour] - 1));
 on("later", "click", () => goToDay(state.view.dayOf[state.hour] + 1));
 on("hour", "input", (step) => goTo(state.view.firsts[state.view.dayOf[state.hour]] + Number(step)));
-on("next-failure", "click", async () => {
+on("next-failure", "click", () => {
   const { failures } = state.view;
-  await goTo((failures.find((each) => each.start > state.hour) ?? failures[0]).start);
-  byId("curve").scrollIntoView();
+  return goTo((failures.find((each) => each.start > state.hour) ?? failures[0]).start);
 });
 on("side", "change", () => drawFeeder(showing()));
 on("order", "change", () => drawBills(showing()));

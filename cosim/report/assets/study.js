@@ -48,7 +48,7 @@ function studyBars(all, title) {
     bars("Guarantee broken", false, { color: RED, pattern: { shape: "/", fgcolor: "#fff", bgcolor: RED, solidity: 0.25 } }),
   ], {
     height: 110 + 16 * lines * Math.max(rows.length, 1), barmode: "overlay", bargap: 0.3, xaxis: axis(title, { rangemode: "tozero" }),
-    yaxis: namedRows(names.map((parts) => parts.map((part) => plain(tail(part, isNarrow() ? 28 : 76))).join("<br>"))),
+    yaxis: namedRows(names.map((parts) => parts.map((part) => plain(tail(part, isNarrow() ? 30 : 76))).join("<br>"))),
     annotations: failed.map((y) => ({ x: 0, xref: "paper", y, text: "did not finish", showarrow: false, xanchor: "left", font: { color: RED } })),
   }, isCut ? `These are the ${rows.length} highest of ${all.length}.` : ""];
 }

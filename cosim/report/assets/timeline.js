@@ -7,11 +7,10 @@ const CROSS = { symbol: "x", size: 9, color: RED, line: { color: "#fff", width: 
 
 const failuresIn = ({ view, first, stop }) => view.failures.filter((each) => each.start >= first && each.start < stop);
 
-function describeFailure(view, failure) {
-  const unit = failure.check === "covered" ? view.currency : failure.unit;
-  const size = failure.excess === null ? "" : ` by ${amount(failure.excess, unit)}`;
-  const others = failure.count > 1 ? `, and ${failure.count - 1} more` : "";
-  return `${failure.subject}${size}${others} (cause: ${failure.cause})`;
+function describeFailure(view, { check, subject, excess, unit, count }) {
+  if (excess === null) return `Failed: ${subject}`;
+  const what = { covered: "Payments passed the curve", delivered: "The award was missed" }[check] ?? `${clipped(subject, 60)} passed its limit`;
+  return `${what} by ${amount(excess, check === "covered" ? view.currency : unit)}${count > 1 ? `, the worst of ${count}` : ""}`;
 }
 
 /** Crosses on a line, in the hours in which a check failed. */
@@ -21,7 +20,7 @@ function crosses(shown, check, name, values) {
   return [{
     type: "scatter", mode: "markers", name, marker: CROSS, cliponaxis: false,
     x: failures.map((each) => view.labels[each.start]), y: failures.map((each) => values[each.start]),
-    text: failures.map((each) => plain(describeFailure(view, each))), hovertemplate: "%{text}",
+    text: failures.map((each) => plain(describeFailure(view, each))), hovertemplate: "%{text}<extra></extra>",
   }];
 }
 
@@ -96,7 +95,7 @@ function drawChecks(shown) {
     range: [checks.length - 0.5, -0.5], zeroline: false, fixedrange: true,
   });
   const title = { text: "Failed checks", x: 0, xref: "paper", font: { size: 13 } };
-  return drawHours(chart, shown, rows, yaxis, { height: 90 + 24 * checks.length, showlegend: false, title });
+  return drawHours(chart, shown, rows, yaxis, { height: 100 + 24 * checks.length, showlegend: false, title });
 }
 
 function drawDays({ view, choose }) {
