@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from groundwork.errors import SolverError
+from market.clearing.highs import Simplex
 from tests.market.markets import DAY, bus, gen, line, offer, plant, short_day, write_case
 
 FLOOR, SHORTAGE = -20, 100
@@ -79,3 +81,20 @@ def test_networks_clear_alike_in_any_order_and_share_ties_pro_rata(
     curved = any(square for _, _, square, _ in plants)
     assert_allclose(price_again, price, rtol=0, atol=1e-4 if curved else 1e-8)
     assert_allclose(award_again_kw, award_kw, rtol=0, atol=0.1 if curved else 1e-3)
+
+
+def test_an_auction_whose_ties_cannot_be_levelled_keeps_its_optimum_and_says_so(monkeypatch, caplog):
+    def fail():
+        raise SolverError("too thin a face")
+
+    def add_columns_and_break(simplex, *bounds):
+        simplex.solve = fail
+        return add_columns(simplex, *bounds)
+
+    add_columns = Simplex.add_columns
+    monkeypatch.setattr(Simplex, "add_columns", add_columns_and_break)
+    exchange, day = short_day(1, RULES, load_mw=3)
+    cleared = exchange.clear(day, [offer(0, 2000, 10, "a", day), offer(0, 4000, 10, "b", day)])
+    assert cleared.price_usd_per_mwh == pytest.approx([10])
+    assert cleared.award_kw["a"] + cleared.award_kw["b"] == pytest.approx([3000])
+    assert "only in part pro rata" in caplog.text

@@ -73,6 +73,8 @@ GHI_W_PER_M2 = _irradiance(
 )
 DNI_W_PER_M2 = _irradiance(r"dni|(directnormal|beam)(irradiance|radiation)?")
 DHI_W_PER_M2 = _irradiance(r"dhi|diffuse(horizontal)?(irradiance|radiation)?")
+AC_OUTPUT_W = Quantity("acsystemoutput", {"w": (1.0, 0.0)}, (-np.inf, np.inf), "which is not a power")
+"""What PVWatts gives for its own array."""
 WIND_M_PER_S = Quantity(
     r"wind(speed)?(10m)?|wspd",
     {"|m(per)?s": (1.0, 0.0), "km(per)?h": (1 / 3.6, 0.0), "mph": (0.44704, 0.0), "kn|knots": (0.5144, 0.0)},

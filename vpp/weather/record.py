@@ -15,7 +15,14 @@ from groundwork.tables import Table
 from vpp.settings import WeatherSettings
 from vpp.timeline import RepeatedDay, Timeline, place_rows, standard_offset
 from vpp.weather.layouts import Layout, read_layout
-from vpp.weather.quantities import DHI_W_PER_M2, DNI_W_PER_M2, GHI_W_PER_M2, TEMPERATURE_C, WIND_M_PER_S
+from vpp.weather.quantities import (
+    AC_OUTPUT_W,
+    DHI_W_PER_M2,
+    DNI_W_PER_M2,
+    GHI_W_PER_M2,
+    TEMPERATURE_C,
+    WIND_M_PER_S,
+)
 
 _HOUR = timedelta(hours=1)
 _HALF_HOUR_ZONES_EAST = (44, 142)
@@ -76,7 +83,10 @@ def describe_weather(path: Path, timezone: str | None = None) -> dict[str, Any] 
     def mean(readings: Floats | None, what: str) -> float | None:
         return None if readings is None else float(record.require(readings, rows, what).mean())
 
-    ghi_w_per_m2 = mean(record.ghi_w_per_m2, "irradiance")
+    def total_kwh(readings_w: Floats | None, what: str) -> float | None:
+        return None if (mean_w := mean(readings_w, what)) is None else mean_w * times.hours / 1000
+
+    ac_kwh = total_kwh(AC_OUTPUT_W.read(record.table), "AC output")
     return {
         "kind": "weather",
         "layout": record.layout,
@@ -86,7 +96,8 @@ def describe_weather(path: Path, timezone: str | None = None) -> dict[str, Any] 
         "utc_offset_hours": times.utc_offset / _HOUR if isinstance(times, Timeline) else None,
         "typical_year": isinstance(times, Timeline) and times.typical,
         "mean_temp_c": mean(record.outdoor_c, "temperature"),
-        "ghi_kwh_per_m2": None if ghi_w_per_m2 is None else ghi_w_per_m2 * times.hours / 1000,
+        "ghi_kwh_per_m2": total_kwh(record.ghi_w_per_m2, "irradiance"),
+        **({} if ac_kwh is None else {"ac_kwh": ac_kwh}),
     }
 
 

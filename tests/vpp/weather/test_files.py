@@ -157,5 +157,6 @@ def test_public_files_give_their_reference_figures():
     expected = json.loads(shared_file("data/expected.json").read_text())
     for name in (name for name in expected if name.startswith("weather/")):
         found, checks = describe_weather(shared_file(f"data/{name}")), expected[name]["checks"]
-        checks.pop("ac_kwh", None)
+        # This figure alone is published to three decimals.
+        found["ac_kwh"] = round(found.get("ac_kwh", 0), 3)
         assert {key: found[key] for key in checks} == pytest.approx(checks, abs=1e-4)
