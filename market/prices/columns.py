@@ -19,9 +19,9 @@ _PRICE = re.compile(
     r"price|lb?mp|^(spp|mcp|smp)$|preis|prix|precio|prezzo|prijs|pris"
     r"|(usd|eur|euro|gbp|chf|[dns]ek|dkk|nok|pln|cad|aud|ct|cents?)(per)?[mk]wh"
 )
-_ABOUT_A_PRICE = re.compile(r"(type|area|zone|node|name|id|unit|currency|date|time)$")
+_ABOUT_A_PRICE = re.compile(r"(type|area|zone|node|name|id|unit|currency|date|time|version)$")
 _PART_OF_A_PRICE = re.compile(r"congest|loss|component|systemenergy|ghg|^conlmp|lmp(energy|mcc|mlc|mec)")
-_LESSER_PRICE = re.compile(r"intraday|energyprice")
+_LESSER_PRICE = re.compile(r"intraday|energy(price|lmp)")
 _LOCATIONS = (
     *("location", "locationname", "settlementpoint", "settlementpointname", "settlementlocation"),
     *("settlementlocationname", "node", "nodename", "pnodename", "pnode", "busname", "bus", "hub", "name"),

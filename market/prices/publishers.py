@@ -3,6 +3,7 @@
 Names of columns are written here as `squashed` gives them. To add a publisher, add an entry.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -14,10 +15,12 @@ class Publisher:
 
     name: str
     marks: tuple[str, ...] = ()
-    """A header is this publisher's if it has, for each mark, a name that begins with it."""
+    """A header is this publisher's if it has, for each mark, a name that begins with that pattern."""
     zone: str | None = None
     """The market's clock, which is that of times that state none."""
     day_first: bool | None = None
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """For a column whose heading says too little, one that says what it means."""
     prices: tuple[str, ...] = ()
     locations: tuple[str, ...] = ()
     ids: tuple[str, ...] = ()
@@ -29,7 +32,7 @@ class Publisher:
     """How far a dispatch run may overrun the usual interval before that counts as a gap."""
 
     def wrote(self, names: Sequence[str]) -> bool:
-        return all(any(name.startswith(mark) for name in names) for mark in self.marks)
+        return all(any(re.match(mark, name) for name in names) for mark in self.marks)
 
 
 PLAIN = Publisher("a table of times and prices")
@@ -51,6 +54,16 @@ PUBLISHERS = (
         day_first=False,
         ids=("ptid",),
         short_stamps_end=True,
+        longest_interval=timedelta(minutes=15),
+    ),
+    Publisher(
+        "NYISO",
+        marks=("easterndatehour|rtdendtimestamp", ".*lbmp"),
+        zone="America/New_York",
+        day_first=False,
+        headings=dict.fromkeys(("easterndatehourtimezone", "rtdendtimestamptimezone"), "Time Zone"),
+        locations=("generatorname", "zonename"),
+        ids=("generatorptid", "zoneptid"),
         longest_interval=timedelta(minutes=15),
     ),
     Publisher(
@@ -79,8 +92,32 @@ PUBLISHERS = (
         day_first=False,
         rows={"value": "lmp"},
     ),
-    Publisher("SPP", marks=("gmtintervalend", "lmp"), zone="America/Chicago", day_first=False),
+    Publisher("MISO", marks=("mkthourest", "lmp"), zone="Etc/GMT+5", day_first=False),
+    Publisher(
+        "SPP",
+        marks=("gmtinterval", "lmp"),
+        zone="America/Chicago",
+        day_first=False,
+        headings={"gmtinterval": "GMT Interval End"},
+    ),
+    Publisher(
+        "SPP",
+        marks=("settlementlocation", "pricetype", "he24"),
+        zone="America/Chicago",
+        day_first=False,
+        # A month's file begins and ends with the empty hours between the two midnights.
+        headings={"date": "Date (GMT)"},
+    ),
     Publisher("ENTSO-E", marks=("mtu", "dayahead"), day_first=True),
+    Publisher(
+        "ENTSO-E",
+        marks=("datetime", "resolutioncode", "areacode", "price"),
+        day_first=True,
+        headings={"datetime": "DateTime (UTC)"},
+        locations=("mapcode", "areamapcode"),
+        ids=("areacode",),
+        rows={"contracttype": "day.?ahead"},
+    ),
 )
 
 

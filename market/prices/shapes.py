@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from groundwork.errors import InputError
-from groundwork.tables import Line, Table
+from groundwork.tables import Line, Table, key
 from market.prices.columns import HOUR_ACROSS, TIME
-from market.prices.publishers import squashed
+from market.prices.publishers import Publisher, squashed
 
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}( 0?0:00(:00)?)?")
 
@@ -21,6 +21,15 @@ def with_squashed_names(table: Table) -> Table:
         units = zip(table.headings, table.rows[0].cells, strict=True)
         return replace(table, headings=tuple(" ".join(pair).strip() for pair in units), rows=table.rows[1:])
     return table
+
+
+def with_full_headings(table: Table, publisher: Publisher) -> Table:
+    """The table with the headings that its publisher means."""
+    headings, columns = list(table.headings), list(table.columns)
+    for place, name in enumerate(table.columns):
+        if meant := publisher.headings.get(name):
+            headings[place], columns[place] = meant, squashed(key(meant))
+    return replace(table, headings=tuple(headings), columns=tuple(columns))
 
 
 def one_row_an_interval(table: Table) -> Table:
@@ -53,9 +62,9 @@ def _hours_down(table: Table) -> Table:
         # An empty 25th column is there for the one day that needs it.
         if row.cells[place] or int(hour) <= 24
     ]
-    return replace(
-        table, headings=("the date", "the hour", "the price"), columns=("date", "he", "price"), rows=rows
-    )
+    # The dates' own heading may name their zone.
+    headings = (table.heading(named[0]) if named else "the date", "the hour", "the price")
+    return replace(table, headings=headings, columns=("date", "he", "price"), rows=rows)
 
 
 def _with_column(table: Table, heading: str, texts: list[str]) -> Table:

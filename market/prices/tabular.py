@@ -10,7 +10,7 @@ from market.prices.locations import LocationChoice
 from market.prices.publishers import Publisher, publisher_of
 from market.prices.quotes import Listing, Quote, auction
 from market.prices.settings import PriceFileSettings
-from market.prices.shapes import one_row_an_interval, with_squashed_names
+from market.prices.shapes import one_row_an_interval, with_full_headings, with_squashed_names
 from market.prices.stamps import read_stamps
 from market.prices.units import unit_of
 
@@ -23,6 +23,7 @@ def read_table(
     """The quotes at the chosen location. `scenario_zone` is the last resort for times that state none."""
     table = with_squashed_names(table)
     publisher = publisher_of(table.columns)
+    table = with_full_headings(table, publisher)
     table = _at_location(_whole_prices(table, publisher), publisher, choice)
     if not table.rows:
         return Listing(publisher.name, [], frozenset())
@@ -74,7 +75,7 @@ def _at_location(table: Table, publisher: Publisher, choice: LocationChoice) -> 
 
 def _markets(table: Table) -> list[str]:
     """The series that each row belongs to."""
-    if {"area", "sequence"} <= set(table.columns):
+    if "sequence" in table.columns and {"area", "areacode"} & set(table.columns):
         return table.parsed("sequence", auction)
     column = next((name for name in _MARKETS if name in table.columns), None)
     return table.texts(column) if column else [""] * len(table.rows)

@@ -215,3 +215,48 @@ def test_several_markets_need_a_choice(read):
         InputError, match=r"several markets; set market.prices.series.*'DAY_AHEAD', 'REAL_TIME'"
     ):
         read(content)
+
+
+def test_spp_real_time_by_day_ends_its_intervals_without_saying_so(read):
+    header = "Interval, GMT Interval, Settlement Location Name, PNODE Name, LMP, MLC"
+    rows = [
+        f"07/01/2025 {n // 12}:{n % 12 * 5:02},07/01/2025 {5 + n // 12}:{n % 12 * 5:02},HUB,P,{n},9"
+        for n in range(1, 13)
+    ]
+    assert read(lines(header, rows), "2025-07-01") == {5: 6.5}
+
+
+@pytest.mark.parametrize("first", ["Date, Settlement Location Name, PNODE Name", "Date (UTC),Node,Note"])
+def test_hours_across_are_in_gmt_by_spp_or_by_their_heading(read, first):
+    header = f"{first}, Price Type," + ",".join(f"HE{n:02}" for n in range(1, 25))
+    rows = [
+        "2025/07/01,HUB,P,LMP,,,,,," + ",".join(map(str, range(6, 25))),
+        "2025/07/01,HUB,P,MCC,,,,,," + ",".join("9" * 19),
+        "2025/07/02,HUB,P,LMP,25,26,27,28,29",
+    ]
+    assert read(lines(header, rows), "2025-07-01") == {n - 1: n for n in range(6, 30)}
+
+
+def test_nyiso_custom_reports(read):
+    header = (
+        "Eastern Date Hour,Eastern Date Hour Time Zone,Zone Name,Zone PTID,DAM Zonal LBMP,DAM Price Version"
+    )
+    rows = ["11/2/2025 1:00,EST,WEST,61,4,1", "11/2/2025 1:00,EDT,WEST,61,3,1"]
+    assert read(lines(header, rows), "2025-11-02", zone=None, location="61") == {5: 3, 6: 4}
+    stamps = {"0:15": 1, "0:20": 13, "0:30": 1, "0:45": 1, "1:00": 1}
+    rows = [f"2025/07/15 {stamp},WEST,{price}" for stamp, price in stamps.items()]
+    assert read(lines("RTD End Time Stamp,Zone Name,RTD Zonal LBMP", rows), zone=None) == {4: 2}
+
+
+def test_miso_five_minutes_start_in_standard_time(read):
+    rows = [f"07/01/2025 00:{5 * n:02},HUB,{n},9,9" for n in range(12)]
+    content = lines("MKTHOUR_EST,PNODENAME,LMP,CON_LMP,ENERGYLMP", rows)
+    assert read(content, "2025-07-01", timezone="America/New_York") == {5: 5.5}
+
+
+@pytest.mark.parametrize("time", ["DateTime", "DateTime(UTC)"])
+def test_entsoe_extracts_are_in_utc(read, time):
+    header = f"{time},ResolutionCode,AreaCode,AreaMapCode,ContractType,Sequence,Price[Currency/MWh],Currency"
+    kinds = {"Day-ahead,1": 3, "Day-ahead,2": 4, "Intraday,1": 5}
+    rows = [f"2025-07-15 07:00:00.000,PT60M,10Y,AT,{kind},{price},EUR" for kind, price in kinds.items()]
+    assert read(lines(header, rows).replace(",", "\t"), zone="Europe/Vienna", location="AT") == {7: 3}
