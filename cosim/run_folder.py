@@ -1,13 +1,13 @@
 """A run's folder. Each day is appended to the tables, and counts once the checkpoint says so."""
 
 import csv
-import io
 import json
 import os
 import shutil
 import zlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from cosim.details import DETAILS, details_text
@@ -113,14 +113,15 @@ class RunWriter:
 
 def csv_text(rows: Iterable[Row], *, headed: bool = True) -> str:
     """Rows that have the same keys, as CSV."""
-    text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n")
+    lines: list[str] = []
+    # In Python 3.11, a carriage return in a name is quoted only if lines end with one.
+    table = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     for row in rows:
         if headed:
             table.writerow(map(cell, row))
             headed = False
         table.writerow(map(cell, row.values()))
-    return text.getvalue()
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def _verified(folder: Path) -> Checkpoint:

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from math import isnan
 from typing import Any
 
+import numpy as np
+
+from cosim.audit import PAYMENT_TOLERANCE_USD
+from cosim.replay import VOLTAGE_TOLERANCE_PU
 from cosim.report.accounts import Failed
 from cosim.report.views import SavedRun
 from cosim.report.words import CAUSES, LINKS, STATUSES, amount, counted, moment
@@ -64,7 +68,7 @@ def run_verdict(run: SavedRun) -> Verdict:
     ]
     limits = "device and voltage" if any(fleet.feeder for fleet in fleets) else "device"
     all_well = f"Nothing. Every award was delivered, and every {limits} stayed within its limits."
-    faults, notes = list(_faults(run, noun)), list(_notes(summary))
+    faults, notes = list(_faults(run, noun)), [*_notes(summary), *_excused(run)]
     return Verdict(bool(summary["guarantee_held"]), headline, facts, _tiles(run), faults, all_well, notes)
 
 
@@ -76,12 +80,14 @@ def _tiles(run: SavedRun) -> list[Tile]:
 
     total_usd = sum(float((own.days["curve_usd"] - own.days["payments_usd"]).sum()) for own in run.books)
     made_whole = f", with {money(usd)} of make-whole" if (usd := summary["make_whole_usd"]) else ""
+    is_rounding = round(summary["min_margin_usd"], 4) < 0 and not summary["uncovered_hours"]
+    allowed = f" The audit allows {PAYMENT_TOLERANCE_USD:g} for rounding." * is_rounding
     paid_usd, revenue_usd = summary["payments_usd"], summary["revenue_usd"]
     return [
         Tile(
             "Smallest margin",
             money(summary["min_margin_usd"]),
-            f"Curve less payments, in the tightest hour. Over the run: {money(total_usd)}.",
+            f"Curve less payments, in the tightest hour. Over the run: {money(total_usd)}.{allowed}",
         ),
         Tile(
             "Aggregator's profit" if len(run.fleets) == 1 else "Aggregators' profit",
@@ -124,6 +130,20 @@ def _worst(failures: list[Failed], currency: str) -> str:
     size = amount(worst.excess, currency if worst.check == "covered" else worst.unit)
     where = "" if worst.check in ("covered", "delivered") else f" ({worst.subject})"
     return f"The worst was by {size}{where}, on {moment(worst.start)}."
+
+
+def _excused(run: SavedRun) -> Iterator[str]:
+    """A chart that shows voltages past their limits, under a verdict that all was well, needs a word."""
+    for fleet, books in zip(run.fleets.values(), run.books, strict=True):
+        failed = [each.start for each in books.failures if each.check == "voltage"]
+        if fleet.feeder:
+            (low, high), hours = fleet.feeder.voltage_pu, books.hours[~books.hours["start"].isin(failed)]
+            past_pu = np.maximum(low - hours["min_voltage_pu"], hours["max_voltage_pu"] - high)
+            if count := int((past_pu > VOLTAGE_TOLERANCE_PU).sum()):
+                yield (
+                    f"In {counted(count, 'hour')} a voltage was outside {low:g} to {high:g} pu, but no "
+                    "further than with the fleet idle or drawing only what it must. That is no failure."
+                )
 
 
 def _notes(summary: dict[str, Any]) -> Iterator[str]:

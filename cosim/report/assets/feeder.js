@@ -2,7 +2,7 @@
 
 const LIMITS = new Map([["low", "Voltage at its lower limit"], ["high", "Voltage at its upper limit"], ["rating", "Current at its rating"]]);
 const VOLTAGE_COLOURS = [[0, "#053061"], [0.25, "#4393c3"], [0.5, "#e8e8e8"], [0.75, "#f1a340"], [1, "#8c3b00"]];
-const MOST_BINDING_ROWS = 8;
+const MOST_BINDING_ROWS = 8, MANY_BUSES = 600;
 
 /** Each bus's lowest and highest voltage in the periods that overlap the hours shown, and which days those are. */
 function voltageRanges({ view, first, stop }) {
@@ -40,7 +40,7 @@ function busMarks(feeder, { lowest, highest }) {
     x: feeder.x[bus], y: feeder.y[bus], pu: isLowest(bus) ? lowest[bus] : highest[bus],
     text: `Bus ${plain(feeder.buses[bus])}<br>${number(lowest[bus], 4)} to ${number(highest[bus], 4)} pu`,
   })).sort((one, other) => Math.abs(one.pu - middle) - Math.abs(other.pu - middle));
-  const isLarge = points.length > 600;
+  const isLarge = feeder.buses.length > MANY_BUSES;
   const colorbar = {
     title: { text: "Voltage (pu)", side: isNarrow() ? "top" : "right" }, thickness: 12, outlinewidth: 0, tickvals: [low, middle, high],
     ticktext: [`${low} limit`, number(middle), `${high} limit`], ...(isNarrow() ? { orientation: "h", y: -0.02, yanchor: "top", len: 0.85 } : { len: 0.8 }),
@@ -58,7 +58,7 @@ function drawMap(shown, binding) {
   const { view } = shown, { feeder } = view, ranges = voltageRanges(shown);
   const along = (values) => feeder.links.flatMap(([, start, end]) => [values[start], values[end], null]);
   const at = (bus, text) => ({ x: feeder.x[bus], y: feeder.y[bus], text });
-  const size = (feeder.devices.length > 300 ? 0.5 : 1) * (isNarrow() ? 12 : 17);
+  const size = (feeder.buses.length > MANY_BUSES ? 0.55 : 1) * (isNarrow() ? 12 : 17);
   const devices = [...new Set(view.kinds.map(({ kind }) => kind))].map((kind) => {
     const { label, symbol } = kindStyle(view, kind);
     const points = feeder.devices.filter(([own]) => own === kind).map(([, bus, count, names]) => at(bus,

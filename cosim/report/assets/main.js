@@ -1,5 +1,6 @@
 // The controls: which view, day and hour are chosen, and what is drawn again when they change.
 
+const RESIZE_REST_MS = 200;
 const state = { view: null, hour: 0, study: null };
 let queue = Promise.resolve(), waiting = 0;
 
@@ -13,7 +14,7 @@ function schedule(work) {
   }).then(() => { document.body.ariaBusy = String((waiting -= 1) > 0); });
 }
 
-/** The hours that the charts show: the chosen day, its week of the run, or all. */
+/** The hours that the charts show: the chosen day, the weeks of the run that hold it, or all. */
 function showing() {
   const { view, hour } = state, count = view.firsts.length, span = Number(byId("span").value) || count;
   const from = Math.max(Math.min(view.dayOf[hour] - (view.dayOf[hour] % span), count - span), 0);
@@ -96,12 +97,18 @@ for (const link of document.querySelectorAll("a[data-view]")) {
 }
 
 // A phone also resizes as its address bar hides, which changes nothing that is drawn.
-let drawnWidth = window.innerWidth;
-window.addEventListener("resize", () => schedule(() => {
-  if (window.innerWidth === drawnWidth) return null;
+let drawnWidth = window.innerWidth, resting;
+window.addEventListener("resize", () => {
+  clearTimeout(resting);
+  resting = setTimeout(() => window.innerWidth === drawnWidth || schedule(drawAnew), RESIZE_REST_MS);
+});
+
+/** Plotly leaves parts of the old layout behind when a narrow chart becomes a wide one. */
+function drawAnew() {
   drawnWidth = window.innerWidth;
+  document.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
   return Promise.all([state.study && drawStudy(state.study), drawAll()]);
-}));
+}
 
 schedule(async () => {
   if (byId("study")) {

@@ -63,7 +63,7 @@ function studyLines(rows, title, against) {
   const traces = [...lines].slice(0, MOST_STUDY_LINES).map(([name, own], place) => ({
     type: "scatter", mode: "lines+markers", name: plain(clipped(name, 60)), x: own.map(xOf), y: own.map((row) => row.value),
     line: { color: colours[place % colours.length], dash: dashes[place % dashes.length] },
-    marker: { size: own.map((row) => (row.held ? 7 : 12)), symbol: own.map((row) => (row.held ? "circle" : "x")) },
+    marker: { opacity: 1, size: own.map((row) => (row.held ? 7 : 12)), symbol: own.map((row) => (row.held ? "circle" : "x")) },
     customdata: own.map((row) => plain(clipped(row.name, 90))), hovertemplate: "%{customdata}<br>%{y:,.2f}<extra></extra>",
   }));
   const left = lines.size > traces.length ? ` These are the first ${traces.length} of ${lines.size} lines.` : "";

@@ -3,7 +3,7 @@
 const CHECKS = new Map([
   ["covered", "Cover"], ["delivered", "Delivery"], ["device", "Devices"], ["voltage", "Voltage"], ["thermal", "Ratings"],
 ]);
-const CROSS = { symbol: "x", size: 9, color: RED, line: { color: "#fff", width: 0.5 } };
+const CROSS = { symbol: "x", size: 10, color: RED, line: { color: INK, width: 0.8 } };
 
 const failuresIn = ({ view, first, stop }) => view.failures.filter((each) => each.start >= first && each.start < stop);
 
@@ -76,7 +76,7 @@ function drawMoney(shown) {
       ...crosses(shown, "covered", "Not covered", hours.payment_usd),
     ], axis(`${view.currency} in the hour`), { height: 300 }),
     drawHours(byId("margin-chart"), shown, [
-      { ...columns(shown, "Margin: covered at zero or above", hours.margin_usd, BLUE), yhoverformat: ",.4f" },
+      { ...columns(shown, "Margin: covered at zero or above", hours.margin_usd, SKY), yhoverformat: ",.4f" },
       ...crosses(shown, "covered", "Not covered", hours.margin_usd),
     ], axis(`Margin (${view.currency})`, { rangemode: "tozero" }), { height: 190 }),
     drawChecks(shown),

@@ -144,6 +144,10 @@ def test_rivals_on_a_phone_with_failures_a_multi_step_curve_and_a_declined_day(s
     assert not report.page.is_visible("#checks-chart")
     assert "1 Jul, declined" in report.choose("#view", "2").text("#status-caption")
 
+    report.page.set_viewport_size({"width": 800, "height": 375})
+    report.page.wait_for_function("() => document.getElementById('power-chart').layout?.width > 700")
+    assert report.settled().traces("#power-chart")["Delivered"] == [-50, -50]
+
 
 def test_a_sweep_with_a_failed_run(cosim, opened, tmp_path, monkeypatch):
     monkeypatch.setattr(sweeping, "on_dask", lambda jobs, **_: (perform(job) for job in jobs))

@@ -84,6 +84,13 @@ def test_a_bound_is_not_called_exact_where_injecting_pays_more_than_drawing_cost
     assert details(tmp_path / "out")[0]["bound_is_exact"] is False
 
 
+def test_a_name_stays_one_cell_and_comes_back_as_it_was_given(simulate, tmp_path):
+    names = ["a\r=1+1", "=A1", "NA", "007", 'two\nlines, "quoted"']
+    run = simulate(at_100_usd(content([battery(name) for name in names])))
+    assert run.dispatch.device[:2].tolist() == ["a\r=1+1", "'=A1"]
+    assert unpacked(tmp_path / "out")["customers"]["name"] == names
+
+
 def test_a_line_of_details_is_a_curves_file(original):
     assert api.verify(original / "scenario.yaml", details(original)[0]).covered
 
@@ -130,6 +137,11 @@ def test_a_rating_that_binds_is_named_and_missing_coordinates_cost_only_the_map(
     simulate(on_feeder(tmp_path, "edit line.second normamps=6\nbuscoords gone.csv\n", thermal_limits=True))
     feeder = unpacked(tmp_path / "out")["feeder"]
     assert (feeder["binding"], feeder["is_map"]) == ([["rating", "line.second", [0]]], False)
+
+
+def test_a_voltage_that_was_outside_its_limits_before_the_fleet_moved_is_explained(simulate, tmp_path):
+    simulate(on_feeder(tmp_path, voltage_pu=[0.999, 1.03]))
+    assert "In 1 hour a voltage was outside 0.999 to 1.03 pu, but no" in first_screen(tmp_path / "out")
 
 
 def fork(xy):
