@@ -61,7 +61,7 @@ class Aggregator(mesa.Agent):
 
     def prepare(self, day: Day, gone: Flags, spread: Spread | None) -> Submission:
         """Price and offer a day, from the projected states and the prices published so far."""
-        opening = _projected(self.course) if self._open else self.opening
+        opening = self._projected() if self._open else self.opening
         ahead = prospect(self._site, day, opening, gone, spread)
         if spread and ahead.corrections is None:
             log.warning(
@@ -109,9 +109,8 @@ class Aggregator(mesa.Agent):
 
     def close(self, states: Floats) -> None:
         """Today is over, and the meters show these states."""
-        self.opening, self.metered_states = _projected(self.course), states
+        self.opening, self.metered_states = self._projected(), states
         self._open.popleft()
 
-
-def _projected(course: Course) -> Opening:
-    return Opening(course.end_states, course.end_error_kwh)
+    def _projected(self) -> Opening:
+        return Opening(self.course.end_states, self._open[0].prospect.end_error_kwh)

@@ -9,7 +9,7 @@ from groundwork.errors import SolverError
 from vpp.comfort import reachable
 from vpp.feasible import FeasibleSet
 from vpp.fleet import Fleet
-from vpp.inner import InnerProgram
+from vpp.inner import InnerBox, InnerProgram
 from vpp.network import held_back
 from vpp.reach import follow, necessary_kw, tighten
 from vpp.solvers.highs import Highs
@@ -50,7 +50,7 @@ class Course:
         self._end_kwh = fleet.states_kwh(kept_kw)[:, -1]
         self.end_states = fleet.end_states(kept_kw)
         """Where the day should end, and so what tomorrow is offered from."""
-        self.end_error_kwh = corrections.end_error_kwh if corrections else np.zeros((2, len(self._end_kwh)))
+        self._leeway_kwh = corrections.end_error_kwh if corrections else np.zeros((2, len(self._end_kwh)))
 
     def setpoints_kw(self, step: int, states: Floats, hour: Hour | None) -> Floats:
         """Each device's power for a step. `hour` is None where nothing can differ from the forecast."""
@@ -109,19 +109,28 @@ class Course:
         )
         steps, free = np.arange(rest.steps), rest.fleet.max_kw > rest.fleet.min_kw
         spent_kwh = (fleet.states_kwh(np.zeros_like(wanted_kw))[:, -1] - self._end_kwh) * fleet.stateful
-        down_kwh, up_kwh = self.end_error_kwh
-        # With losses the plan's signs are the better guess, but only the necessary draw's are sure to work.
-        for injects in (wanted_kw > 0, forced_kw > 0):
+        down_kwh, up_kwh = self._leeway_kwh
+
+        def nearest(injects: Flags, *, keep_signs: bool) -> InnerBox | None:
             program = InnerProgram(Highs(), rest, injects, single=True)
             add, low, exports = program.lp.add_misses, program.low, program.min_exports
+            # The true state lies between those of the two trajectories, which agree where the signs are kept.
+            ends = [each.spending_entries() for each in ((low, program.high) if keep_signs else (low,))]
             misses: list[tuple[Ints, Floats | float]] = [
                 (add(allowed_kw[:1], allowed_kw[1:], (steps[:1], exports[:1], 1.0)), _ORDER),
-                (add(spent_kwh - up_kwh, spent_kwh + down_kwh, low.spending_entries()), _MIDNIGHT),
+                *((add(spent_kwh - up_kwh, spent_kwh + down_kwh, end), _MIDNIGHT) for end in ends),
                 (add(export_kw, export_kw, (steps, exports, 1.0)), np.where(steps == 0, _NOW, _LATER)),
                 (add(wanted_kw[free], wanted_kw[free], low.power_entries(free)), _PLAN),
             ]
-            if (box := program.least_missing(misses)) is not None:
-                return follow(rest.fleet, box.low_kw)
+            return program.least_missing(misses)
+
+        # With losses the plan's signs are the better guess, but only the necessary draw's are sure to work.
+        for injects in (wanted_kw > 0, forced_kw > 0):
+            if (box := nearest(injects, keep_signs=False)) is not None:
+                # A wrong guess overstates the charge, and would leave a battery short at midnight.
+                wrong = rest.fleet.lossy & (np.where(injects, -box.low_kw, box.low_kw) > _ROUNDING)
+                kept = nearest(injects ^ wrong, keep_signs=True) if wrong.any() else None
+                return follow(rest.fleet, (kept or box).low_kw)
         raise SolverError("the solver found no dispatch for the rest of the day, where one is known to exist")
 
 

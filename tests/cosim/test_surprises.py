@@ -57,6 +57,15 @@ def test_where_no_plan_holds_for_the_band_it_is_said(simulate):
     assert (run.days.guaranteed.tolist(), "no plan holds" in run.err) == ([False], True)
 
 
+def test_the_day_after_an_unguaranteed_one_allows_for_all_of_its_error(tmp_path):
+    scenario = content([OFFICE], 24, weather={"outdoor_c": 32}, uncertainty={"band": {"outdoor_c": 5}})
+    simulation = Simulation(parsed(at_100_usd(scenario)))
+    assert simulation.run(tmp_path / "out")["unguaranteed_days"] == 1
+    # A fifth of the gap closes in each hour, and a kWh is 0.2 °C.
+    opening = simulation.model.portfolios["aggregator"].aggregator.opening
+    assert opening.error_kwh.ravel() == pytest.approx([5 * (1 - 0.8**24) / 0.2] * 2)
+
+
 def test_a_second_weather_outside_the_band_is_dispatched_again_and_blamed(simulate):
     # Planned for 25 °C at 28 outdoors, the room needs 10 kW more at 38, which the curtailed PV gives up.
     office = {**OFFICE, "indoor_c": 25}
@@ -120,6 +129,17 @@ def test_the_utility_derates_and_the_midnight_state_is_kept(simulate):
     run = simulate(scenario, "aggregator={curve: flat, strategy: self-schedule}", status=1)
     assert (run.hours.award_kw.tolist(), run.hours.delivered_kw.tolist()) == ([50, 50, 0], [50, 20, 30])
     assert run.summary["undelivered_kwh_by_cause"] == {"utility": 60}
+
+
+def test_a_lossy_battery_that_is_turned_round_still_reaches_its_midnight_state(simulate):
+    # It was to stay full. The 20 kW that are ordered take 25 kWh out, and 31.25 kW put them back.
+    order = {"derates": [{"hours": [0, 1], "min_kw": 20}]}
+    scenario = at_100_usd(content([battery(soc=1, efficiency=0.64)], 2, utility=order))
+    scenario["tariff"] = {"buy_usd_per_mwh": [40, 0], "sell_usd_per_mwh": [80, 40]}
+    cheap, flat = "market.system.generators.plant.usd_per_mwh=10", "aggregator.curve=flat"
+    run = simulate(scenario, cheap, flat, status=1)
+    assert run.hours.award_kw.tolist() == [0, 0]
+    assert run.dispatch.kw.tolist() == pytest.approx([20, -31.25])
 
 
 def test_the_utility_cuts_back_what_the_ac_replay_shows_unsafe(simulate, tmp_path):

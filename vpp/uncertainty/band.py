@@ -55,6 +55,12 @@ def _state_errors_kwh(fleet: Fleet, start_kwh: Floats, added_kwh: Floats) -> Flo
     return errors
 
 
+def uncorrected_error_kwh(fleet: Fleet, spread: Spread) -> Floats:
+    """How far a day's disturbances can leave each state from its plan if nothing cancels them."""
+    disturbances_kwh = _disturbances_kwh(fleet, spread)
+    return _state_errors_kwh(fleet, np.zeros(disturbances_kwh.shape[:2]), disturbances_kwh)[..., -1]
+
+
 def _with_power(fleet: Fleet, min_kw: Floats, max_kw: Floats, free: Flags) -> Fleet:
     chosen = free[:, None]
     return replace(

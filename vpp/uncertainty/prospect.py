@@ -12,7 +12,7 @@ from vpp.network import held_back
 from vpp.own_control import without
 from vpp.reach import repeatable
 from vpp.site import Site
-from vpp.uncertainty.band import Corrections, inner_set, outer_set
+from vpp.uncertainty.band import Corrections, inner_set, outer_set, uncorrected_error_kwh
 from vpp.uncertainty.outturn import Spread
 
 
@@ -37,6 +37,8 @@ class Prospect:
     offered: FeasibleSet
     corrections: Corrections | None
     """None without a band, and where no plan holds for all of it. `offered` is then the forecast's."""
+    end_error_kwh: Floats
+    """[2, device]: how far [down, up] an outcome inside the band can leave each state from its plan."""
 
 
 def prospect(site: Site, day: Day, opening: Opening, gone: Flags, spread: Spread | None) -> Prospect:
@@ -46,6 +48,7 @@ def prospect(site: Site, day: Day, opening: Opening, gone: Flags, spread: Spread
     )
     covered = outer_set(forecast, fleet, spread, opening.error_kwh) if spread else forecast
     if spread and (guarded := inner_set(forecast, fleet, spread, opening.error_kwh)):
-        return Prospect(forecast, covered, *guarded)
+        return Prospect(forecast, covered, *guarded, guarded[1].end_error_kwh)
     lasting = repeatable(held_back(fleet, forecast.network))
-    return Prospect(forecast, covered, narrowed(forecast, lasting) or forecast, None)
+    end_error_kwh = uncorrected_error_kwh(fleet, spread) if spread else np.zeros_like(opening.error_kwh)
+    return Prospect(forecast, covered, narrowed(forecast, lasting) or forecast, None, end_error_kwh)
