@@ -71,16 +71,17 @@ def curves(
     for output in filter(None, (out, plot)):
         check_writable(output, inputs=[path])
 
+    from cosim.curves.first_day import FirstDay
     from cosim.curves.study import hours_alone, study_figure
     from cosim.curves.writing import curves_content, write_curves
-    from cosim.scenario.site import first_day
     from vpp.budget import DEFAULT_SECONDS, Budget
     from vpp.curves.fit import fit_curves
     from vpp.solvers import backend_named
 
     backend = backend_named(solver)
     with blaming(path):
-        today, feasible = first_day(scenario.of_aggregator(aggregator))
+        first = FirstDay(scenario.of_aggregator(aggregator))
+    today, feasible = first.today, first.covered
 
     def budget() -> Budget:
         complain(f"Searching for a multi-step curve, for up to about {time_limit or DEFAULT_SECONDS:g} s")

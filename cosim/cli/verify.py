@@ -22,6 +22,8 @@ from cosim.cli.terminal import Exit, say, say_json
 if TYPE_CHECKING:
     from vpp.proof.verify import Counterexample, Verdict
 
+_ONLY_THE_OUTER_SET = "They fail on the band's outer set, but on none of the outcomes that were tried."
+
 
 def verify(
     name: ScenarioName,
@@ -35,27 +37,26 @@ def verify(
     path, scenario = read_scenario(name, overrides)
 
     from cosim.audit import PAYMENT_TOLERANCE_USD
+    from cosim.curves.first_day import FirstDay
     from cosim.curves.reading import read_curves
-    from cosim.scenario.site import first_feasible_set
     from vpp.budget import DEFAULT_SECONDS, Budget
-    from vpp.proof.verify import verify as decide
 
     with blaming(path):
-        feasible = first_feasible_set(scenario.of_aggregator(aggregator))
-    curves = read_curves(curves_file, feasible.steps)
+        first = FirstDay(scenario.of_aggregator(aggregator))
+    curves, names = read_curves(curves_file, first.covered.steps), first.covered.fleet.names
     budget = Budget(time_limit or DEFAULT_SECONDS, wall_clock=True)
-    verdict = decide(feasible, curves, PAYMENT_TOLERANCE_USD, budget)
+    verdict = first.verify(curves, budget)
     if as_json:
-        say_json(_content(verdict, feasible.fleet.names))
+        say_json(_content(verdict, names))
     elif verdict.counterexample:
-        say(_failure_in_words(verdict.counterexample, feasible.fleet.names))
+        say(_failure_in_words(verdict.counterexample, names))
     elif verdict.covered:
         say(f"Covered, with proof: no dispatch is paid {PAYMENT_TOLERANCE_USD} USD more than its curve.")
     else:
         say(
-            f"Undecided in the time limit. The greatest shortfall lies between {verdict.found_usd:,.4f} and "
+            f"Undecided. The greatest shortfall lies between {verdict.found_usd:,.4f} and "
             f"{verdict.bound_usd:,.4f} USD, and the curves cover if it is at most {PAYMENT_TOLERANCE_USD}. "
-            "A longer --time-limit may settle it."
+            + (_ONLY_THE_OUTER_SET if budget.left else "A longer --time-limit may settle it.")
         )
     if not verdict.covered:
         raise typer.Exit(Exit.UNDECIDED if verdict.covered is None else Exit.BROKEN)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.fleets import CASES
+from tests.fleets import CASES, content, on_weak_feeder, saved
 
 BATTERY = CASES / "one-battery.yaml"
 THREE_HOURS = CASES / "mixed-three-hours.yaml"
@@ -35,6 +35,26 @@ def test_a_typed_curve_that_fails_shows_the_dispatch(cosim, typed):
     assert (done.status, result["covered"], result["dispatch"]) == (1, False, {"battery": [50]})
     assert result["shortfall_usd"] == pytest.approx(0.5)
     assert ["battery", "50.000"] in [row.split() for row in cosim("verify", BATTERY, path).out.splitlines()]
+
+
+def test_with_a_band_the_curves_must_cover_its_most_sun(cosim, typed, tmp_path):
+    # The forecast's 100 kW are paid 4 USD, and the band's 125 kW are paid 5.
+    roof = saved(content([{"name": "roof", "kind": "pv", "kw": 200, "available_kw": 100}]), tmp_path)
+    band, constant = "--set=uncertainty.band.sun=0.25", typed(line([0], y=[0], z=4))
+    assert cosim("verify", roof, constant).status == 0
+    result = json.loads(cosim("verify", roof, constant, band, "--json").out)
+    assert (result["covered"], result["dispatch"]) == (False, {"roof": [125]})
+    assert result["shortfall_usd"] == pytest.approx(1)
+    assert json.loads(cosim("curves", roof, band, "--json", "--out", "ours.json").out)["max_kw"] == [125]
+    assert cosim("verify", roof, "ours.json", band).status == 0
+
+
+def test_a_dispatch_that_only_the_bands_outer_set_holds_is_not_shown(cosim, typed, tmp_path):
+    # The outer set has no network. The feeder lets far less than 1,000 kW through.
+    roof = {"name": "roof", "kind": "pv", "kw": 2000, "available_kw": 1000}
+    path = saved(on_weak_feeder(content([roof], uncertainty={"band": {"sun": 0.25}}), tmp_path), tmp_path)
+    done = cosim("verify", path, typed(line([0], y=[0], z=40)))
+    assert (done.status, "outer set" in done.out) == (3, True)
 
 
 def test_hours_may_come_in_any_order(cosim, typed):

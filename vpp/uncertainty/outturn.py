@@ -11,6 +11,7 @@ from groundwork.arrays import Flags, Floats
 from groundwork.days import Day
 from vpp.devices import Conditions
 from vpp.feeder import OperatingPoint
+from vpp.fleet import Fleet
 from vpp.loads import open_load_shape
 from vpp.site import Site, SiteDay
 from vpp.uncertainty.settings import ErrorSettings, UncertaintySettings
@@ -39,7 +40,7 @@ class Outturn:
 
     def __init__(self, site: Site, settings: UncertaintySettings | None, seed: int, zone: tzinfo) -> None:
         self._site, self._seed, self._settings = site, seed, settings or UncertaintySettings()
-        self.is_forecast = settings is None
+        self.is_forecast, self._band = settings is None, self._settings.band or ErrorSettings()
         second, shape = self._settings.weather, self._settings.load_shape
         self._weather = Weather(second, zone) if second else site.weather
         self._load_shape = None if shape is None or shape == "model" else open_load_shape(shape, zone)
@@ -90,7 +91,7 @@ class Outturn:
         return replace(moved, idle=self._site.grid.feeder.replay(moved, np.zeros(len(self._site.devices))))
 
     def _spread(self, day: Day) -> Spread:
-        band, conditions = self._settings.band or ErrorSettings(), self._site.weather.on(day)
+        band, conditions = self._band, self._site.weather.on(day)
         corners = [self._site.devices_under(_off(conditions, band, way, way)).fleet for way in (-1.0, 1.0)]
         rows_pu = {}
         for point in set(points := self._site.on(day).points):
@@ -104,12 +105,17 @@ class Outturn:
             rows_pu=tuple(rows_pu[point] for point in points),
         )
 
+    def sunniest(self, day: Day) -> list[Fleet]:
+        """The devices' limits under the band's most sun, on its coolest day and on its warmest."""
+        band, conditions = self._band, self._site.weather.on(day)
+        return [self._site.devices_under(_off(conditions, band, 1.0, way)).fleet for way in (-1.0, 1.0)]
+
     def outside_band(self, day: Day) -> Flags:
         """The steps in which the day left the band; with no band, those in which it differed at all."""
         outside = np.zeros(len(day), bool)
         if self.is_forecast:
             return outside
-        actual, spread, band = self.on(day), self.spread(day), self._settings.band or ErrorSettings()
+        actual, spread, band = self.on(day), self.spread(day), self._band
         for name in ("min_kw", "max_kw", "drift_kwh"):
             value, (least, most) = getattr(actual.fleet, name), getattr(spread, name)
             outside |= (np.abs(value - value.clip(least, most)) > _ROUNDING).any(axis=0)
