@@ -66,6 +66,14 @@ def test_the_first_screen_by_hand(original):
     assert "What went wrong Nothing." in words
 
 
+def test_sums_are_in_the_currency_of_the_prices(simulate, tmp_path):
+    (tmp_path / "prices.csv").write_text("time,price,currency\n2024-07-01T00:00:00+00:00,100,EUR\n")
+    simulate(content([ROOF], market={"prices": {"file": "prices.csv"}}))
+    words = first_screen(tmp_path / "out")
+    assert ("profit 6.00 EUR" in words, "USD" in words) == (True, False)
+    assert unpacked(tmp_path / "out")["currency"] == "EUR"
+
+
 def test_the_worst_payment_and_the_devices_by_hand(original):
     # Charging 50 kW earns $4. The dearest kW is to stop charging, at 80 $/MWh; any other costs 40.
     first = details(original)[0]
