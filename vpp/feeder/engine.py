@@ -1,5 +1,6 @@
 """A model in an OpenDSS engine of its own, which can write only to a scratch folder."""
 
+import logging
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from dss import DSS, DSSException
+from dss import DSS, ActionCodes, DSSException
 
 from groundwork.errors import InputError, SolverError
 from vpp.feeder.nodes import Phasors
@@ -17,8 +18,11 @@ MAX_ITERATIONS = 200
 _MAX_CONTROL_ITERATIONS = 100
 _USUAL_HZ = 60.0
 _WHOLE_MATRIX = 2
-_OTHER_CONTROLS = ("fuse", "recloser", "relay", "swtcontrol", "invcontrol", "expcontrol", "storagecontroller")
+_INVERTER_CONTROLS = ("invcontrol", "expcontrol", "storagecontroller")
+_OTHER_CONTROLS = ("fuse", "recloser", "relay", "swtcontrol", *_INVERTER_CONTROLS)
 _REPLACEABLE = ("pvsystem.", "storage.")
+
+log = logging.getLogger(__name__)
 
 
 class Engine:
@@ -43,6 +47,11 @@ class Engine:
         if source_hz[0] != self.circuit.Solution.Frequency:
             self._script = replace(self._script, frequency_hz=source_hz[0])
             self.build()
+        if stilled := [control.Name for kind in _INVERTER_CONTROLS for control in self.each(kind)]:
+            log.warning(
+                f"{file}: inverter and storage controls, such as {stilled[0]}, do not act. "
+                "OpenDSS's own figures, with them on, may differ."
+            )
 
     def _read(self) -> Script:
         if self.file.suffix.lower() == ".m":
@@ -77,6 +86,14 @@ class Engine:
         present = {name.lower() for name in self.circuit.AllElementNames} if self._without else set()
         for name in present.intersection(self._without):
             self.run(f'edit "{name}" enabled=no')
+        self._throw_switches()
+
+    def _throw_switches(self) -> None:
+        """A switch's control would wait for the next solution to act, and by then it is kept still."""
+        for control in self.circuit.SwtControls:
+            if control.Action != control.State and not control.IsLocked:
+                state = "open" if control.Action == ActionCodes.Open else "close"
+                self.run(f'edit "swtcontrol.{control.Name}" state={state}')
 
     def set_bases(self, base_volts: Mapping[str, float]) -> None:
         """Give buses these bases to neutral in every later build. OpenDSS judges convergence by them."""

@@ -212,3 +212,29 @@ def test_published_feeders_are_described(file, counts, powers_kw, voltages_pu):
     # OpenDSS stops within 1e-4 pu of the solution.
     assert (found["import_kw"], found["losses_kw"]) == pytest.approx(powers_kw, rel=1e-4)
     assert (found["min_voltage_pu"], found["max_voltage_pu"]) == pytest.approx(voltages_pu, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("control", "ohms"),
+    [
+        ("action=open", 1),
+        ("normal=open", 1),
+        ("\nOpen Line.tie 1", 1),
+        ("state=open action=close", 0.5),
+        ("action=open lock=yes", 0.5),
+        ("action=open enabled=no", 0.5),
+    ],
+)
+def test_a_switch_stands_where_its_control_would_put_it(model, control, ohms):
+    tie = "New Line.tie phases=1 bus1=head.1 bus2=end.1 rmatrix=[1] xmatrix=[0] cmatrix=[0] length=1\n"
+    file = model(f"{TWO_BUS}{tie}New SwtControl.tie switchedobj=Line.tie switchedterm=1 {control}")
+    # v (1 − v) / R = 0.09, in kV and MW.
+    expected = pytest.approx(0.5 + np.sqrt(0.25 - 0.09 * ohms), abs=1e-4)
+    assert voltages_pu(Feeder(file, [])) == {"end.1": expected}
+    assert describe_feeder(file)["min_voltage_pu"] == expected
+
+
+def test_a_control_that_does_not_act_is_named(model, caplog):
+    storage = "New Storage.s phases=1 bus1=end.1 kv=1\nNew StorageController.shaver element=Line.only"
+    describe_feeder(model(TWO_BUS + storage))
+    assert "StorageController.shaver, do not act" in caplog.text
