@@ -6,12 +6,10 @@ from groundwork.arrays import Floats, Ints
 from market.clearing.degeneracy import lowest_duals, share_ties
 from market.clearing.highs import InfeasibleError
 from market.clearing.model import Auction, Model, build_model
-from market.clearing.optimum import EXACT_USD, Choice, choose_integers, optimise
+from market.clearing.optimum import EXACT_USD, WHOLE, Choice, choose_integers, optimise
 from market.clearing.outcome import Outcome, read_outcome
 from market.clearing.parts import join, split
 from market.clearing.program import Program
-
-_WHOLE = 1e-9
 
 
 def run_auction(auction: Auction, commitment: Floats | None = None) -> Outcome:
@@ -60,7 +58,7 @@ def _choose_for_agents(program: Program, nodes: int) -> Choice:
     Unless a fleet sets a price, the relaxation is already whole, and much faster than a search.
     """
     values = optimise(program).vertex.values[: len(program.cost)]
-    if np.abs(values - values.round())[program.integer].max() < _WHOLE:
+    if np.abs(values - values.round())[program.integer].max() < WHOLE:
         return Choice(values.round(), 0.0)
     return choose_integers(program, 0, nodes)
 

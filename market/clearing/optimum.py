@@ -5,17 +5,20 @@ known, and tangents, which give a lower bound, while they are sought. So every a
 and the rules for prices and ties need no second form.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from groundwork.arrays import Floats, Ints
 from groundwork.errors import SolverError
-from market.clearing.highs import Simplex, Vertex, branch_and_bound
+from market.clearing.highs import InfeasibleError, Simplex, Vertex, branch_and_bound
 from market.clearing.program import Draft, Program
 
 EXACT_USD = 1e-4
 """A search that is this close to its bound has found the optimum."""
+WHOLE = 1e-9
+"""An integer that is this close to a whole number is one."""
 
 _FINEST_MW = 1e-5
 _REACH_MW = _FINEST_MW * 4.0 ** np.arange(13)
@@ -23,6 +26,7 @@ _AROUND_MW = np.concatenate([[-np.inf], -_REACH_MW[::-1], [0], _REACH_MW, [np.in
 _REFINEMENTS = 200
 _FIRST_TANGENTS = 9
 _TANGENT_ROUNDS = 20
+_MANY_INTEGERS = 2000
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ def choose_integers(program: Program, gap: float, nodes: int) -> Choice:
     """The best integers that a search finds before it reaches a relative gap or a count of nodes."""
     curved = np.flatnonzero(program.quadratic)
     if not len(curved):
-        values, bound = branch_and_bound(program, gap, EXACT_USD, nodes)
+        values, bound = _search(program, gap, nodes)
         return Choice(values.round(), max(program.objective(values) - bound, 0))
 
     integers, width = np.flatnonzero(program.integer), len(program.cost)
@@ -90,7 +94,7 @@ def choose_integers(program: Program, gap: float, nodes: int) -> Choice:
     tried: dict[bytes, Floats] = {}
     bound = -np.inf
     for _ in range(_TANGENT_ROUNDS):
-        values, proved = branch_and_bound(_under_tangents(program, curved, touches), gap, EXACT_USD, nodes)
+        values, proved = _search(_under_tangents(program, curved, touches), gap, nodes)
         chosen, bound = values[integers].round() + 0.0, max(bound, proved)
         if chosen.tobytes() in tried:
             break
@@ -101,6 +105,24 @@ def choose_integers(program: Program, gap: float, nodes: int) -> Choice:
         touches = np.column_stack([touches, values[curved]])
     best = min(tried.values(), key=program.objective)
     return Choice(best.round(), max(program.objective(best) - bound, 0))
+
+
+def _search(program: Program, gap: float, nodes: int) -> tuple[Floats, float]:
+    """A solution and a bound on all.
+
+    A large system's relaxation leaves few units in doubt. Settling only those often meets the gap, long
+    before a search of everything has a good solution.
+    """
+    if gap and program.integer.sum() > _MANY_INTEGERS:
+        relaxed = Simplex(program).solve().values
+        bound = program.objective(relaxed)
+        settled = np.flatnonzero(program.integer & (np.abs(relaxed - relaxed.round()) < WHOLE))
+        rest = program.fixing(settled, relaxed[settled].round())
+        with suppress(InfeasibleError):
+            values, _ = branch_and_bound(rest, gap / 5, EXACT_USD, nodes)
+            if (cost := program.objective(values)) - bound <= gap * abs(cost):
+                return values, bound
+    return branch_and_bound(program, gap, EXACT_USD, nodes)
 
 
 def _under_tangents(program: Program, curved: Ints, touches: Floats) -> Program:

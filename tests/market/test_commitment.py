@@ -192,3 +192,14 @@ def test_the_commitment_is_the_best_of_all(seed):
     load_mw = draw(5, 140, 4).tolist()
     clearing = cleared(load_mw, *units, plant("dear", 200, 90))
     assert cost_usd(clearing) == pytest.approx(least_cost_by_trying_all(units, load_mw, 90))
+
+
+@pytest.mark.parametrize(("gap", "reached"), [(0.05, 100 / 3730), (1e-6, 0)])
+def test_a_large_system_stops_near_its_relaxation_only_if_that_meets_the_gap(gap, reached):
+    # 29 units cost 120 each. The last 5 MW cost 250, where the relaxation pays 150 for 5% of the large unit.
+    units = [plant(f"unit {n}", 10, 10, min_mw=5, no_load_usd_per_hour=20) for n in range(29)]
+    units += [plant("large", 100, 20, no_load_usd_per_hour=1000), plant("flexible", 100, 50)]
+    exchange, day = short_day(24, load_mw=295, generators=units, gap=gap)
+    clearing = exchange.clear(day, [])
+    assert cost_usd(clearing) == pytest.approx(24 * 3730)
+    assert clearing.gap == pytest.approx(reached)
