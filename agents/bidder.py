@@ -25,6 +25,8 @@ from vpp.meter import with_meter_margin
 
 log = logging.getLogger(__name__)
 
+_MOST_DAYS = 3660
+
 
 @dataclass(frozen=True)
 class Submission:
@@ -54,6 +56,9 @@ class Bidder:
         self._name, self._settings, self._rules = name, settings, rules
         self._strategy = chosen(settings.strategy, Strategy, STRATEGIES)  # type: ignore[type-abstract]
         self.forecaster = chosen(settings.forecast, Forecaster, FORECASTERS)  # type: ignore[type-abstract]
+        with answerable(settings.forecast):
+            if not isinstance(days := self.forecaster.history_days, int) or not 0 <= days <= _MOST_DAYS:
+                raise ValueError(f"history_days should be a whole number from 0 to {_MOST_DAYS}, not {days}")
 
     def submission(
         self,
@@ -103,10 +108,19 @@ class Bidder:
         with answerable(self._settings.strategy, f" on {outlook.day.date}"):
             offer = self._strategy().offer(outlook)
             if self._strategy not in STRATEGIES.values():
-                if not isinstance(offer, Offer) or len(offer.min_kw) != len(outlook.day):
-                    raise TypeError(
-                        f"it should return an offer for {len(outlook.day)} hours, not {offer!r:.80}"
-                    )
-                if broken := breaches(offer, self._rules):
-                    raise ValueError(f"its offer breaks the rules: {'; '.join(broken)}. See outlook.conform")
-        return conformed(marked_up(offer, self._settings.markup_usd_per_mwh), outlook.rules)
+                offer = _checked(offer, len(outlook.day), self._rules)
+            return conformed(marked_up(offer, self._settings.markup_usd_per_mwh), outlook.rules)
+
+
+def _checked(offer: object, steps: int, rules: RuleSettings) -> Offer:
+    """What a user's strategy returned, as an offer that the market can clear."""
+    if not isinstance(offer, Offer) or len(offer.min_kw) != steps:
+        raise TypeError(f"it should return an offer for {steps} hours, not {offer!r:.80}")
+    ends_kw = np.asarray(offer.min_kw, float), np.asarray(offer.max_kw, float)
+    prices = np.asarray(offer.price_usd_per_mwh, float)
+    offer = replace(offer, min_kw=ends_kw[0], max_kw=ends_kw[1], price_usd_per_mwh=prices)
+    if offer.profiles and np.abs(offer.profiles.kw - offer.profiles.kw.clip(*ends_kw)).max() > ROUNDING:
+        raise ValueError("its profiles should lie between its min_kw and max_kw")
+    if broken := breaches(offer, rules):
+        raise ValueError(f"its offer breaks the rules: {'; '.join(broken)}. See outlook.conform")
+    return offer

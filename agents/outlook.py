@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from agents.plugins import finite_weights
 from groundwork.arrays import Floats
 from groundwork.days import MWH_PER_KW_STEP, Day
 from market.conform import conformed
@@ -57,12 +58,14 @@ class Outlook:
 
     def deliverable_range(self, min_weights: Floats, max_weights: Floats) -> tuple[Floats, Floats]:
         """The hourly ranges, deliverable at every point, with the greatest weighted sum of their ends."""
-        box = self._deliverable.box(np.asarray(min_weights, float), np.asarray(max_weights, float))
+        box = self._deliverable.box(
+            *(finite_weights(end, self.min_kw.shape) for end in (min_weights, max_weights))
+        )
         return box.min_export_kw, box.max_export_kw
 
     def deliverable_profile(self, weights: Floats) -> Floats:
         """The deliverable export with the greatest weighted sum."""
-        return self._deliverable.profile_kw(np.asarray(weights, float))
+        return self._deliverable.profile_kw(finite_weights(weights, self.min_kw.shape))
 
     def range_offer(self, min_kw: Floats, max_kw: Floats) -> Offer:
         """Hourly ranges at the cost curve, or at its tangent where the market takes only convex offers."""

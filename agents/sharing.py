@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from agents.plugins import chosen
+from agents.plugins import chosen, finite_weights
 from groundwork.arrays import Floats
 from vpp.disaggregation import POLICIES, Plan, Task, best_for, in_groups
 
@@ -28,7 +28,7 @@ class Sharing:
 
     def best(self, weights: Floats) -> Floats:
         """The feasible dispatch that meets the award with the greatest Σ weights·power."""
-        return best_for(self._task, np.broadcast_to(np.asarray(weights, float), self.min_kw.shape))
+        return best_for(self._task, finite_weights(weights, self.min_kw.shape))
 
 
 class Disaggregation(ABC):

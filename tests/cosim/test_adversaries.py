@@ -25,6 +25,26 @@ class Nothing(cosim.Strategy):
     def offer(self, outlook):
         pass
 
+class Weightless(cosim.Strategy):
+    def offer(self, outlook):
+        return outlook.profile_offer(outlook.deliverable_profile(np.full(6, np.nan)))
+
+class Listed(cosim.Strategy):
+    def offer(self, outlook):
+        from dataclasses import replace
+        offer = outlook.range_offer(*outlook.deliverable_range(-1, 1))
+        return replace(offer, price_usd_per_mwh=[60] * 6)
+
+class Astray(cosim.Strategy):
+    def offer(self, outlook):
+        from dataclasses import replace
+        return replace(outlook.profile_offer(np.ones(6)), min_kw=np.zeros(6), max_kw=np.zeros(6))
+
+class Endless(cosim.Forecaster):
+    history_days = None
+    def scenarios(self, day, history):
+        return np.ones(len(day))
+
 class Unfinished(cosim.Strategy):
     pass
 
@@ -157,6 +177,11 @@ def test_a_class_can_be_given_itself():
     assert parsed(content([battery()], aggregator={"strategy": Mine})).aggregator.strategy is Mine
 
 
+def test_an_offers_prices_may_be_a_list(simulate, scenario):
+    hours = simulate(scenario, "aggregator.strategy=own.py:Listed", "days=1").hours
+    assert hours.offer_usd_per_mwh.tolist() == [60] * 6
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
@@ -169,6 +194,9 @@ def test_a_class_can_be_given_itself():
             ["aggregator.strategy=own.py:Half", "market.rules.offer_cap_usd_per_mwh=1"],
             "breaks the rules: a price of",
         ),
+        (["aggregator.strategy=own.py:Weightless"], "the weights should be finite"),
+        (["aggregator.strategy=own.py:Astray"], "profiles should lie between"),
+        (["aggregator.forecast=own.py:Endless"], "history_days should be a whole number"),
         (["aggregator.strategy=own.py:Unfinished"], "subclass of cosim.Strategy that defines offer"),
         (["aggregator.strategy=own.py:Halve"], "Did you mean 'Half'"),
         (["aggregator.strategy=absent.py:Half"], "there is no file"),
