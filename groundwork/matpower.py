@@ -34,7 +34,7 @@ _COMMENT = re.compile(rf"({_QUOTED})|^[ \t]*%\{{[ \t]*$(?s:.*?)^[ \t]*%\}}|(\.\.
 _STATEMENT = re.compile(rf"(?:{_QUOTED}|\[[^\]]*\]|\{{[^}}]*\}}|[^;\n])+")
 _JOINED = "\v"
 """Stands for a line break that `...` continues, so that lines can still be counted."""
-_HARMLESS = re.compile(r"function\b.*|end|endfunction|return|define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+")
+_HARMLESS = re.compile(r"function\b.*|end|endfunction|define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+")
 _COLUMNS_OF = r"mpc\.(\w+)\(\s*:\s*,([\w\s,\[\]]+)\)"
 _RESCALING = re.compile(rf"{_COLUMNS_OF}\s*=\s*{_COLUMNS_OF}\s*\.?([*/].+)", re.DOTALL)
 _CELL = re.compile(r"mpc\.(\w+)\(\s*(\d+)\s*,\s*(\w+)\s*\)")
@@ -70,6 +70,8 @@ def read_case(path: Path) -> Case:
     """The case in a file of format version 2."""
     reader = _Reader()
     for line, statement in _statements(read_text(path)):
+        if statement == "return":
+            break
         try:
             reader.take(statement)
         except (ValueError, LookupError, ArithmeticError, SyntaxError, RecursionError) as error:

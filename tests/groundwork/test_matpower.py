@@ -26,8 +26,9 @@ def read(tmp_path):
         THREE_BUS.replace("\t0\t", ", 0, ").replace(";\n\t", "; "),
         THREE_BUS.replace("\t900\t", "\t1800/2 ... half\n"),
         THREE_BUS.replace("[PD, QD]", "[3 4]") + "%{\nmpc.baseMVA = 1;\n%}\n% mpc.bus = [];\nend",
+        THREE_BUS + "return;\nmpc.bus(:, PD) = mpc.bus(:, PD) * 2;",
     ],
-    ids=["plain", "windows", "commas", "continued", "comments"],
+    ids=["plain", "windows", "commas", "continued", "comments", "return"],
 )
 def test_ohms_and_kilowatts_become_per_unit_and_megawatts(read, text):
     # The base impedance is (10 kV)² / 5 MVA = 20 ohms.
