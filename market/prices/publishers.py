@@ -86,6 +86,14 @@ PUBLISHERS = (
     ),
     Publisher("ERCOT", marks=("deliverydate", "busname", "lmp"), zone="America/Chicago", day_first=False),
     Publisher(
+        "ERCOT",
+        marks=("scedtimestamp", "lmp"),
+        zone="America/Chicago",
+        day_first=False,
+        locations=("electricalbus",),
+        longest_interval=timedelta(minutes=15),
+    ),
+    Publisher(
         "MISO",
         marks=("node", "type", "value", "he24"),
         zone="Etc/GMT+5",

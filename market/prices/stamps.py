@@ -121,7 +121,7 @@ def _hour_column(table: Table, dated: Sequence[str]) -> str | None:
         for name in table.columns
         if _HOUR.search(name)
         and name not in dated
-        and re.match(r"\d\d?(:|$|\.0$| ?[aApP])", _first_cell(table, name))
+        and re.match(r"(HE ?)?\d\d?(:|$|\.0$| ?[aApP])", _first_cell(table, name))
     ]
     return min(found, key=lambda name: bool(_END.search(name)), default=None)
 
@@ -143,7 +143,9 @@ def _with_hours(
         ends = [stamp - STEP + count * _QUARTER for stamp, count in zip(stamps, counts, strict=True)]
         return [end - _QUARTER for end in ends], ends
 
-    if not (settings.stamps or _START.search(column) or _END.search(column)) and min(clocks):
+    if table.texts(column)[0].startswith("HE"):
+        at_end = True
+    elif not (settings.stamps or _START.search(column) or _END.search(column)) and min(clocks):
         if max(clocks) < timedelta(days=1) and ":" not in table.texts(column)[0]:
             raise table.error(0, column, f"and hours may count from 0 or from 1; {_start_or_end()}")
         at_end = max(clocks) == timedelta(days=1) or _stamps_end(table, column, stamps, publisher, settings)
@@ -159,7 +161,7 @@ def _with_hours(
 def _since_midnight(text: str) -> timedelta:
     # Some publishers mark the repeated hour with a star or an X, and the order of the rows says the same.
     try:
-        clock, offset = parse_clock(text.rstrip("*xX").removesuffix(".0"))
+        clock, offset = parse_clock(text.removeprefix("HE").lstrip().rstrip("*xX").removesuffix(".0"))
     except ValueError:
         raise ValueError("which is not an hour from 0 to 24 or a time such as 14:00") from None
     if offset is not None:
@@ -185,7 +187,9 @@ def _stamps_end(
     if publisher.short_stamps_end:
         return any(stamp.minute for stamp in stamps)
     clock = sorted({stamp.replace(tzinfo=None) for stamp in stamps})
-    if len(clock) > 2 and clock[-1].time() == time() == (clock[0] - (clock[1] - clock[0])).time():
+    if len(clock) < 3 or clock[0].time() == time():
+        return False
+    if clock[-1].time() == time() == (clock[0] - (clock[1] - clock[0])).time():
         raise InputError(
             f"{table.source} runs from {clock[0]:%H:%M} to midnight, so its times may end their intervals; "
             f"{_start_or_end()}."

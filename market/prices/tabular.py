@@ -12,7 +12,7 @@ from market.prices.quotes import Listing, Quote, auction
 from market.prices.settings import PriceFileSettings
 from market.prices.shapes import one_row_an_interval, with_full_headings, with_squashed_names
 from market.prices.stamps import read_stamps
-from market.prices.units import unit_of
+from market.prices.units import unit_of, without_codes
 
 _MARKETS = ("market", "marketrunid", "markettype")
 
@@ -34,6 +34,7 @@ def read_table(
         # The table has a column for each location.
         choice.rows([choice.wanted])
     unit = unit_of(table, column)
+    table = without_codes(table, column)
     quotes: list[Quote] = []
     # Each market goes through the repeated hour on its own.
     markets = _markets(table)

@@ -181,6 +181,7 @@ def test_a_bare_column_starts_with_the_scenario(read, content):
         ("time,price\nnoon,1\n", "line 2: time is 'noon'"),
         ("time,price\n2025-07-15,1\n", "no time of day"),
         ("time,price\n2025-07-15 00:00,1\n2025-07-15 00:15,2\n", "none that cover a whole hour"),
+        ("time,price\n2025-07-15 01:00,1 EUR\n2025-07-15 02:00,1 PLN\n", "EUR and PLN"),
         ("time,price\n2025-07-15 00:00,1\n2025-07-15 00:00,2\n", "two prices"),
         ("start,end,price\n2025-07-15 01:00,2025-07-15 00:00,1\n", "does not end after it starts"),
         ("start,end,price\n1901-01-01 00:00,2101-01-01 00:00,1\n", "limit of 110 years"),
@@ -190,3 +191,12 @@ def test_a_bare_column_starts_with_the_scenario(read, content):
 def test_what_could_be_misread_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_an_hour_may_say_in_its_cell_that_it_ends(read):
+    assert read("date,hour,price\n2025-07-15,HE01,3\n2025-07-15,HE 2,4\n") == {4: 3, 5: 4}
+
+
+def test_midnights_alone_are_an_hour_of_each_day(read):
+    rows = "".join(f"2025-07-{15 + day} 00:00,{day}\n" for day in range(3))
+    assert read("time,price\n" + rows) == {4: 0, 28: 1, 52: 2}

@@ -260,3 +260,21 @@ def test_entsoe_extracts_are_in_utc(read, time):
     kinds = {"Day-ahead,1": 3, "Day-ahead,2": 4, "Intraday,1": 5}
     rows = [f"2025-07-15 07:00:00.000,PT60M,10Y,AT,{kind},{price},EUR" for kind, price in kinds.items()]
     assert read(lines(header, rows).replace(",", "\t"), zone="Europe/Vienna", location="AT") == {7: 3}
+
+
+def test_entsoe_with_the_currency_in_each_cell(series):
+    rows = [
+        f"15.07.2015 0{n}:00 - 15.07.2015 0{n + 1}:00,{cell}" for n, cell in enumerate(["-56.5 PLN", "N/A"])
+    ]
+    prices = series(lines("MTU (CET),Day-ahead Price [Currency/MWh]", rows))
+    assert (list(prices.per_mwh.values()), prices.currency) == ([-56.5], "PLN")
+
+
+def test_an_ercot_dispatch_run_holds_until_the_next(read):
+    # The first run holds for 36 s of the hour, and so makes a hundredth of its price.
+    rows = ["06/30/2025 23:55:12,N,HUB,100"]
+    rows += [f"07/01/2025 00:{5 * n:02}:{36 - n},N,HUB,0" for n in range(12)]
+    assert read(
+        lines("SCEDTimestamp,RepeatedHourFlag,SettlementPoint,LMP", [*rows, "07/01/2025 01:00:20,N,HUB,7"]),
+        "2025-07-01",
+    ) == {5: 1}
