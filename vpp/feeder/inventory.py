@@ -7,7 +7,7 @@ from typing import Any
 
 from vpp.feeder.engine import Engine
 from vpp.feeder.nodes import GROUND, Nodes
-from vpp.feeder.shapes import Shapes
+from vpp.feeder.shapes import names_shapes
 from vpp.feeder.wiring import read_nodes
 
 
@@ -55,7 +55,7 @@ def take_inventory(file: Path) -> Inventory:
         for element in engine.each(dss_kind)
         if (place := _place(element, nodes))
     ]
-    return Inventory(loads_kw, tuple(devices), len(Shapes(engine)) > 0)
+    return Inventory(loads_kw, tuple(devices), names_shapes(engine))
 
 
 def _place(element: Any, nodes: Nodes) -> Place | None:

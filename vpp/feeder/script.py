@@ -33,6 +33,7 @@ _OPTION = re.compile(rf"([\w%]+)\s*=\s*({_VALUE})")
 _OBJECT = re.compile(rf"(?:object\s*=\s*)?({_VALUE})", re.IGNORECASE)
 _DATA_FILE = re.compile(rf"\b((?:csv|pqcsv|sng|dbl)?file)\s*=\s*({_VALUE})", re.IGNORECASE)
 _LIBRARY = re.compile(r"\b(userm\w*|shaftm\w*|dynadll)\s*=\s*(?!none\b)[\"'(\[]?[^\s\"')\]]", re.IGNORECASE)
+_MEMORY_MAPPING = re.compile(rf"\bmemorym\w*\s*=\s*{_VALUE}", re.IGNORECASE)
 _VARIABLE = re.compile(r"@\w+")
 
 
@@ -122,6 +123,8 @@ class _Reader:
             if library := _LIBRARY.search(line):
                 raise InputError(f"{self._where}: {library[1]} would run a program library. Remove it.")
             text = self._define(rest) if verb == "new" else line
+            # A shape that is mapped from its file cannot be set to an hour's level.
+            text = _MEMORY_MAPPING.sub("MemoryMapping=no", text)
             self.commands.append(Command(_DATA_FILE.sub(self._copy_data, text), self._where))
 
     def _spell_out(self, word: str) -> str:

@@ -11,6 +11,7 @@ from dss import SolveModes
 
 from groundwork.arrays import Floats
 from groundwork.days import STEP_HOURS
+from groundwork.errors import InputError
 from vpp.feeder.engine import Engine
 
 Levels = tuple[tuple[float, ...], ...]
@@ -35,6 +36,12 @@ class _Shape:
         integrals = (laps * total[-1] + np.interp(hours, self.ends_h, total) for total in self.totals)
         # Rounded, so that the same hour of another day is the same operating point.
         return tuple(round(float(after - before) / STEP_HOURS, 8) for before, after in integrals)
+
+
+def names_shapes(engine: Engine) -> bool:
+    """Whether some element has a shape to follow."""
+    elements = (element for kind in _FOLLOWERS for element in engine.each(kind))
+    return any(element.Properties(key).Val for element in elements for key in ("yearly", "daily"))
 
 
 class Shapes:
@@ -84,6 +91,10 @@ class Shapes:
             return None
         ends_h = shape.HrInterval * np.arange(1, shape.Npts + 1) if shape.HrInterval else shape.TimeArray
         ends_h = np.append(0.0, ends_h)
+        if not (len(shape.Pmult) == len(ends_h) - 1 == shape.Npts and ends_h[-1] > 0):
+            raise InputError(
+                f"{self._engine.file}: LoadShape.{name} needs a mult for each point, and its times."
+            )
         multipliers = [shape.Pmult]
         # The engine reports a missing multiplier as a single zero.
         if len(shape.Qmult) == shape.Npts and (shape.Npts > 1 or shape.Qmult.any()):

@@ -127,6 +127,8 @@ def test_a_device_named_after_the_models_pv_replaces_it(model, name, voltage_pu)
 SHAPED = {
     "daily": "New LoadShape.s npts=2 interval=1 mult=[1 0]\nLoad.only.daily=s",
     "half-hourly": r"New LoadShape.s npts=4 minterval=30 mult=(file=SHAPES\Load.csv)" "\nLoad.only.yearly=s",
+    "mapped": "New LoadShape.s npts=4 minterval=30 MemoryMapping=Yes mult=(file=shapes/load.CSV)\n"
+    "Load.only.yearly=s",
     "actual": "New LoadShape.s npts=2 interval=1 mult=[90 0] qmult=[0 0] useactual=yes\nLoad.only.yearly=s",
     "uneven": "New LoadShape.s npts=3 interval=0 hour=[0.25 1 2] mult=[2.5 0.5 0]\nLoad.only.daily=s",
 }
@@ -238,3 +240,9 @@ def test_a_control_that_does_not_act_is_named(model, caplog):
     storage = "New Storage.s phases=1 bus1=end.1 kv=1\nNew StorageController.shaver element=Line.only"
     describe_feeder(model(TWO_BUS + storage))
     assert "StorageController.shaver, do not act" in caplog.text
+
+
+@pytest.mark.parametrize("shape", ["npts=3 interval=1", "npts=3 interval=0 mult=[1 2 3]"])
+def test_a_shape_that_lacks_its_values_or_times_is_not_followed(model, shape):
+    with pytest.raises(InputError, match=r"LoadShape\.s needs a mult for each point"):
+        Feeder(model(f"{TWO_BUS}New LoadShape.s {shape}\nLoad.only.daily=s"), [], shaped=True)
