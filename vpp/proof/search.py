@@ -136,15 +136,18 @@ class Search:
         eigenvalues, vectors = np.linalg.eigh(self._piece.Q * np.outer(scale, scale))
         reach_kw = np.abs(vectors.T / scale) @ np.maximum(-lp.lower[exports], lp.upper[exports])
         curved = np.abs(eigenvalues) * reach_kw**2 > _ROUNDING_USD
-        self._weights, directions = -eigenvalues[curved], (vectors.T / scale)[curved]
+        # A back end that solves it whole takes a tiny weight for zero, so there w is a share of its reach.
+        unit_kw = reach_kw[curved] if isinstance(lp, NonconvexProgram) else np.ones(curved.sum())
+        self._weights, directions = -eigenvalues[curved] * unit_kw**2, (vectors.T / scale)[curved]
         if not curved.any():
             return np.empty(0), np.empty(0)
-        self._columns = lp.add_columns(-reach_kw[curved], reach_kw[curved])
+        reach = reach_kw[curved] / unit_kw
+        self._columns = lp.add_columns(-reach, reach)
         rows, zeros = np.arange(len(directions)), np.zeros(len(directions))
         entries = rows.repeat(len(exports)), np.tile(exports, len(rows)), directions.ravel()
-        lp.add_rows(zeros, zeros, entries, (rows, self._columns, -1.0))
+        lp.add_rows(zeros, zeros, entries, (rows, self._columns, -unit_kw))
 
-        ends = np.array([reach_kw[curved]] * 2)
+        ends = np.array([reach, reach])
         for place, column in enumerate(self._columns):
             for side, sign in enumerate((-1.0, 1.0)):
                 if self._budget.left:

@@ -20,6 +20,7 @@ from tests.reference import Reference
 from vpp.budget import Budget
 from vpp.curves.envelope import Envelope
 from vpp.curves.fit import fit_curves
+from vpp.proof.verify import verify
 from vpp.solvers import backend_named
 
 
@@ -143,3 +144,10 @@ def test_gurobi_reaches_the_reference_means(name, form, span):
     assert means_usd(theirs) == pytest.approx(np.ravel(expected[f"{span}_{form}_mean_usd"]), abs=slack_usd)
     assert means_usd(theirs) == pytest.approx(means_usd(ours), abs=slack_usd + (ours.curves[0].gap_usd or 0))
     assert slack_usd < 0.01
+
+
+def test_gurobi_proves_a_large_fleets_curve_though_its_q_is_tiny():
+    pytest.importorskip("gurobipy")
+    feasible = feasible_set(content([battery(kw=1e5, kwh=1e5, efficiency=0.8), battery("small", kw=0.01)], 2))
+    fitted = fit_curves(feasible, "quadratic", "horizon", backend=backend_named("gurobi"))
+    assert verify(feasible, fitted.curves, 0.001, Budget()).covered
