@@ -108,8 +108,10 @@ class Deliverable:
         else:
 
             def pair_kw(_: Ints, group: FeasibleSet) -> Floats:
-                own = Deliverable(group)._best(min_weights, max_weights, single=single)
-                return np.array([own.low_kw, own.high_kw])
+                own = Deliverable(group)
+                own.likely_rows = self.likely_rows if group.network else ()
+                best = own._best(min_weights, max_weights, single=single)
+                return np.array([best.low_kw, best.high_kw])
 
             low_kw, high_kw = by_group(self.feasible, pair_kw)
             box = InnerBox.of(self.feasible, low_kw, high_kw)

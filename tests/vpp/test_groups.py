@@ -19,6 +19,7 @@ def fleets(request, tmp_path, monkeypatch):
     """A scenario, its set as one program, and its set in three groups."""
     monkeypatch.setattr(vpp.groups, "GROUP_DEVICES", 5)
     seed = request.param
+    monkeypatch.setattr(vpp.groups, "_STEPS_FOR_A_MATRIX", 1 if seed == 3 else 6)
     scenario = random_content(seed, counts=(6, 6, 3), lossy=seed % 3 == 2)
     if seed % 2:
         scenario = on_weak_feeder(scenario, tmp_path, seed)

@@ -8,14 +8,13 @@ from groundwork.arrays import Floats, Ints
 from groundwork.errors import SolverError
 from vpp.solvers.base import Found, LinearProgram, Rows
 
-_CHOOSE, _DUAL, _PRIMAL, _DEVEX = 0, 1, 4, 1
+_CHOOSE, _DUAL, _PRIMAL = 0, 1, 4
+_DEVEX, _STEEPEST_EDGE = 1, 2
 _MANY_COLUMNS = 6000
 """Past this, dual simplex beats primal after a new objective too: it flips many bounds in one iteration."""
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
-    # Steepest-edge weights are worked out afresh after each new row, which costs more than they save.
-    "simplex_dual_edge_weight_strategy": _DEVEX,
     "small_matrix_value": 1e-12,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-4,
@@ -33,7 +32,7 @@ class Highs(LinearProgram):
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        self._cost = np.empty(0)
+        self._cost, self._is_cold = np.empty(0), True
 
     def _add_columns(self, lower: Floats, upper: Floats) -> None:
         self._cost = np.append(self._cost, np.zeros(len(lower)))
@@ -62,6 +61,10 @@ class Highs(LinearProgram):
     def _solve(self, cost: Floats) -> tuple[Floats, Floats, Floats] | None:
         usual = _DUAL if len(cost) > _MANY_COLUMNS else _CHOOSE
         self._highs.setOptionValue("simplex_strategy", usual)
+        # Steepest-edge weights halve a large first solve. After a new row they cost more than they save.
+        weights = _STEEPEST_EDGE if self._is_cold else _DEVEX
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", weights)
+        self._is_cold = False
         status = self._run(cost)
         if status != Status.kOptimal and status not in _INFEASIBLE:
             # A basis worn by many changes is the usual cause, so start afresh once, by the other method.
