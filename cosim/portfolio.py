@@ -111,22 +111,24 @@ class Portfolio:
         auditor = DayAuditor(self._site, actual, states, terms, worst_hours=scenario.audit.worst_hours)
         auditor.cause = Cause.EARLIER_DAY if self.disturbed else None
 
-        dropped_out = np.zeros((len(self.customers), len(day)), bool)
-        if rate := scenario.customers.dropout_rate:
-            dropped_out |= (
-                np.random.default_rng([scenario.seed, day.date.toordinal(), 2]).random(dropped_out.shape)
-                < rate
-            )
-        if scenario.customers.dropouts:
-            dropped_out |= [
-                [customer.drops_out(start) for start in day.starts] for customer in self.customers
-            ]
+        dropped_out = self._dropouts(day)
         dropped_out[self._owners[gone]] = False
         alone = dropped_out.any() or gone.any()
         own_kw = (
             own_control_kw(reachable(actual.fleet.starting_from(states)), actual.rates) if alone else None
         )
         return Delivery(day, trade, auditor, dropped_out, self.outturn.outside_band(day), own_kw)
+
+    def _dropouts(self, day: Day) -> Flags:
+        """[customer, step]: by chance, or by the scenario's list."""
+        settings = self._scenario.customers
+        rng = np.random.default_rng([self._scenario.seed, day.date.toordinal(), 2])
+        dropped_out = rng.random((len(self.customers), len(day))) < settings.dropout_rate
+        if settings.dropouts:
+            dropped_out |= [
+                [customer.drops_out(start) for start in day.starts] for customer in self.customers
+            ]
+        return dropped_out
 
     def deliver(self, delivery: Delivery, step: int) -> None:
         """The aggregator sends setpoints, the utility reviews them, the customers run, the auditor checks."""

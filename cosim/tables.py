@@ -6,12 +6,13 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
-from cosim.results import DECIMALS, Account, DayResult, rounded
+from cosim.results import DECIMALS, Account, DayResult
 
 Row = dict[str, Any]
 
 FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit", "cause", "aggregator")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NUMBER, _RESPELT = f".{DECIMALS}f", {"nan": "", "-0": "0"}
 GUARDED_TEXT = r"^'(?=[-=+@\t\r])"
 """Finds the apostrophe that `cell` adds."""
 
@@ -22,15 +23,14 @@ class Verbatim(str):
 
 def cell(value: Any) -> str:
     """A value as CSV text. A name that a spreadsheet would run as a formula gets an apostrophe."""
-    if isinstance(value, Verbatim):
-        return value
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+        return f"'{value}" if value.startswith(_FORMULA_STARTS) and type(value) is not Verbatim else value
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return str(value).lower()
-    if value is None or math.isnan(value):
-        return ""
-    return f"{rounded(value):.{DECIMALS}f}".rstrip("0").rstrip(".")
+    text = format(value, _NUMBER).rstrip("0").rstrip(".")
+    return _RESPELT.get(text, text)
 
 
 @lru_cache(maxsize=1024)

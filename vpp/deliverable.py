@@ -18,6 +18,7 @@ from vpp.solvers.recorder import Recorder
 from vpp.trajectory import VOLTAGE_ROUNDING_PU
 
 _LOSS_PASSES = 3
+_GROUPS_KEPT = 25
 _MOST_SLOPES = 50_000_000
 
 
@@ -45,6 +46,7 @@ class Deliverable:
         self._tick_kw = tick_kw
         self._usual_signs = feasible.necessary_kw > 0
         self._programs: dict[bool, tuple[Flags, InnerProgram]] = {}
+        self._groups: dict[int, Deliverable] = {}
         self._promised: list[InnerBox] = []
         self.likely_rows: tuple[tuple[Ints, Ints], ...] = ()
         """A box's `binding_rows`, if known. They save time, and change no optimal value."""
@@ -107,10 +109,8 @@ class Deliverable:
             box = self._best(min_weights, max_weights, single=single)
         else:
 
-            def pair_kw(_: Ints, group: FeasibleSet) -> Floats:
-                own = Deliverable(group)
-                own.likely_rows = self.likely_rows if group.network else ()
-                best = own._best(min_weights, max_weights, single=single)
+            def pair_kw(devices: Ints, group: FeasibleSet) -> Floats:
+                best = self._of_group(devices, group)._best(min_weights, max_weights, single=single)
                 return np.array([best.low_kw, best.high_kw])
 
             low_kw, high_kw = by_group(self.feasible, pair_kw)
@@ -121,6 +121,17 @@ class Deliverable:
                 self.gap = max(self.gap, lost)
         self._promised.append(box)
         return box
+
+    def _of_group(self, devices: Ints, group: FeasibleSet) -> "Deliverable":
+        own = Deliverable(group)
+        if group.network:
+            own.likely_rows = self.likely_rows
+            return own
+        # Without the network a group is the same each time, and its live program saves most of the work.
+        kept = (self.without_network if self.feasible.network else self)._groups
+        if len(kept) < _GROUPS_KEPT:
+            kept.setdefault(int(devices[0]), own)
+        return kept.get(int(devices[0]), own)
 
     def _best(self, min_weights: Floats, max_weights: Floats, *, single: bool) -> InnerBox:
         """With losses, each pass guesses where the lower dispatch injects from the pass before."""

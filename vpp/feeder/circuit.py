@@ -117,6 +117,10 @@ class Circuit:
         """The rated currents, at the taps that are held."""
         return read_ratings(self._engine)
 
+    def terminals(self, kind: str) -> list[tuple[str, list[str]]]:
+        """The enabled elements of an OpenDSS class: each one's name, and the bus at each of its terminals."""
+        return [(element.Name.lower(), element.BusNames) for element in self._engine.each(kind)]
+
     def model_amps(self, volts: Phasors) -> Phasors:
         """i_model(v): what the model's own loads and generators inject, beyond their part of Y."""
         self._engine.volts[:] = volts

@@ -40,14 +40,13 @@ def bus_of(node: str) -> str:
 
 def draw(feeder: Feeder, master: Path, read: Mapping[Path, bytes]) -> Drawing:
     """`read` holds the files that the model was built from."""
-    engine = feeder._circuit._engine
     judged = dict.fromkeys(map(bus_of, feeder.nodes))
-    buses = [*{**judged, **{bus_of(source.BusNames[0]): None for source in engine.each("vsource")}}]
+    buses = [*{**judged, **{bus_of(ends[0]): None for _, ends in feeder.terminals("vsource")}}]
     places, links = {bus: place for place, bus in enumerate(buses)}, []
     for kind in _JOINING:
-        for element in engine.each(kind):
-            ends = [places[bus] for bus in dict.fromkeys(map(bus_of, element.BusNames)) if bus in places]
-            links += [(element.Name.lower(), ends[0], end) for end in ends[1:]]
+        for name, terminals in feeder.terminals(kind):
+            ends = [places[bus] for bus in dict.fromkeys(map(bus_of, terminals)) if bus in places]
+            links += [(name, ends[0], end) for end in ends[1:]]
     xy = dict(pair for file, swapped in _coordinate_files(master, read) for pair in _points(file, swapped))
     return Drawing(buses, len(buses) - len(judged), links, [xy.get(bus) for bus in buses])
 

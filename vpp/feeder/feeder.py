@@ -105,6 +105,10 @@ class Feeder:
         fleet_amps = partial(self._ports.amps, power_kw)
         return self._measure(point.gauges, self._circuit.solve(point.volts, fleet_amps, tolerance_pu))
 
+    def terminals(self, kind: str) -> list[tuple[str, list[str]]]:
+        """The name and buses of each element of a class, such as `line`."""
+        return self._circuit.terminals(kind)
+
     def _linearise(self, load_scale: float, shape_levels: Levels) -> OperatingPoint:
         setting, volts = self._circuit.settle(load_scale, shape_levels)
         gauges = Gauges(self._circuit.nodes, self._circuit.ratings() if self._rated else None, volts)
