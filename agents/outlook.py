@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from agents.plugins import finite_weights
+from agents.weights import finite_weights
 from groundwork.arrays import Floats
 from groundwork.days import MWH_PER_KW_STEP, Day
 from market.conform import conformed

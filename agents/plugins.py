@@ -10,11 +10,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal, TypeVar, cast
 
-import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import PlainValidator, TypeAdapter, ValidationError, ValidationInfo
 
-from groundwork.arrays import Floats
 from groundwork.errors import InputError, SolverError, suggest
 from groundwork.settings import ExistingPath
 from groundwork.text import read_bytes
@@ -86,14 +83,6 @@ def _loaded(file: Path) -> ModuleType:
     sys.modules[module.__name__] = module
     exec(compile(read_bytes(file), file, "exec"), vars(module))
     return module
-
-
-def finite_weights(given: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    """A user's weights as an objective. A solver that is given NaN may never return."""
-    weights = np.broadcast_to(np.asarray(given, float), shape)
-    if not np.isfinite(weights).all():
-        raise ValueError("the weights should be finite numbers")
-    return weights
 
 
 @contextmanager

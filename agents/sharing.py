@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from agents.plugins import chosen, finite_weights
+from agents.plugins import chosen
+from agents.weights import finite_weights
 from groundwork.arrays import Floats
 from vpp.disaggregation import POLICIES, Plan, Task, best_for, in_groups
 
