@@ -10,7 +10,7 @@ import numpy as np
 from groundwork.arrays import Floats
 from groundwork.days import Day
 from groundwork.errors import InputError
-from vpp.comfort import YieldingFleet, reachable, settled, warn_if_widened, with_bands_of
+from vpp.comfort import YieldingFleet, reachable, settled, warn_if_widened
 from vpp.devices import Conditions, Device, DeviceLimits
 from vpp.feasible import FeasibleSet
 from vpp.feeder import OperatingPoint
@@ -33,10 +33,6 @@ class SiteDay:
     rates: Rates
     points: tuple[OperatingPoint, ...]
     """The feeder in each step with the fleet idle; none without a feeder."""
-
-    def limits_from(self, start_states: Floats) -> tuple[DeviceLimits, ...]:
-        """Each device's limits, with the comfort bands that hold when the day starts in these states."""
-        return with_bands_of(self.fleet.starting_from(start_states), self.limits)
 
     def tightened(self, fleet: Fleet) -> Fleet:
         """`tighten`, with an error that names the device and the hour."""

@@ -5,6 +5,7 @@ import pytest
 from cosim.scenario.site import open_site
 from groundwork.errors import InputError
 from tests.fleets import battery, content, on_weak_feeder, parsed, saved, with_prices
+from vpp.comfort import with_bands_of
 
 # Each hour closes half the gap to the outdoors, and full power takes off 2 °C.
 OFFICE = {"name": "office", "kind": "hvac", "kw": 10, "alpha": 0.5, "beta_c_per_kwh": -0.2}
@@ -21,7 +22,8 @@ def in_weather(folder, days_c, devices=(OFFICE,)):
 def band_c(scenario, start_c):
     scenario = parsed(scenario)
     days = scenario.traded_days()
-    state = open_site(scenario, days).on(days[0]).limits_from(np.array([start_c]))[0].state
+    today = open_site(scenario, days).on(days[0])
+    state = with_bands_of(today.fleet.starting_from(np.array([start_c])), today.limits)[0].state
     return [*state.low, *state.high]
 
 
