@@ -16,6 +16,7 @@ from cosim.scenario.schema import Scenario
 from cosim.scenario.yaml_text import parse_yaml
 from cosim.stored import START_AGAIN, Stored
 from groundwork.errors import InputError
+from groundwork.settings import spell_path
 from groundwork.tape import Tape, files_on
 from groundwork.text import read_text
 
@@ -49,7 +50,7 @@ class Origin:
             release=RELEASE,
             days=scenario.days,
             scenario_sha256=sha256(re.sub(r"(?m)^days: \d+$", "", text).encode()).hexdigest(),
-            files_sha256={path.as_posix(): sha256(files[path]).hexdigest() for path in sorted(files)},
+            files_sha256={spell_path(path): sha256(files[path]).hexdigest() for path in sorted(files)},
         )
         return cls(text, inputs)
 

@@ -97,7 +97,8 @@ def _must_exist(path: Path) -> Path:
     raise ValueError(f"there is no file {path}. {advice}")
 
 
-def _spell(path: Path) -> str:
+def spell_path(path: Path) -> str:
+    """A path as it is stored. A built-in file is named apart from where the package is installed."""
     if path.is_relative_to(built_in_folder()):
         return BUILT_IN_PREFIX + path.relative_to(built_in_folder()).as_posix()
     return path.as_posix()
@@ -144,7 +145,7 @@ Band = Annotated[tuple[float, float], AfterValidator(_in_order)]
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
 Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Share = Annotated[float, Field(ge=0, le=1)]
-AnyPath = Annotated[Path, AfterValidator(_locate), PlainSerializer(_spell)]
+AnyPath = Annotated[Path, AfterValidator(_locate), PlainSerializer(spell_path)]
 ExistingPath = Annotated[AnyPath, AfterValidator(_must_exist)]
 
 ByHour = Annotated[tuple[float, ...], WrapValidator(_by_hour), PlainSerializer(_shortest)]

@@ -102,7 +102,7 @@ class Feeder:
     ) -> PowerFlow:
         """The AC power flow of a dispatch (injection positive), at the point's taps and capacitors."""
         self._circuit.hold(point.setting)
-        fleet_amps = partial(self._ports.amps, power_kw)
+        fleet_amps = partial(self._ports.amps, self._ports.va_per_kw @ power_kw)
         return self._measure(point.gauges, self._circuit.solve(point.volts, fleet_amps, tolerance_pu))
 
     def terminals(self, kind: str) -> list[tuple[str, list[str]]]:

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from groundwork.arrays import Floats
 from groundwork.errors import InputError, suggest
 from vpp.feeder.nodes import GROUND, Nodes, Pair, Phasors, incidence, ring, scaled_rows
 
@@ -54,9 +53,9 @@ class Ports:
         self._conjugate_va_per_kw = self.va_per_kw.conj()
         self.to_devices = self.va_per_kw.T.tocsr()
 
-    def amps(self, power_kw: Floats, volts: Phasors) -> Phasors:
+    def amps(self, port_va: Phasors, volts: Phasors) -> Phasors:
         """The current into each node at constant power: Hᵀ conj(s / H v)."""
-        return self.to_nodes @ np.conj((self.va_per_kw @ power_kw) / (self.incidence @ volts))
+        return self.to_nodes @ np.conj(port_va / (self.incidence @ volts))
 
     def amps_per_kw(self, volts: Phasors) -> sparse.csr_array:
         """[nodes, devices]: the same, for one kW of each device."""
