@@ -10,18 +10,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cosim.api.scenarios import Source, load
-from cosim.audit import PAYMENT_TOLERANCE_USD
+from cosim.curves.first_day import FirstDay
 from cosim.curves.reading import parse_curves, read_curves
 from cosim.curves.study import study_figure
 from cosim.curves.writing import curves_content, write_curves
-from cosim.scenario.site import first_day
 from groundwork.days import MWH_PER_KW_STEP
 from groundwork.errors import InputError, suggest
 from vpp.budget import DEFAULT_SECONDS, Budget
 from vpp.curves import fit
 from vpp.curves.values import DayCurves
 from vpp.feasible import FeasibleSet
-from vpp.proof import verify as proof
 from vpp.site import SiteDay
 from vpp.solvers import backend_named
 
@@ -76,7 +74,7 @@ class Verification:
     """The answer of `verify`."""
 
     covered: bool | None
-    """None if the time ran out."""
+    """None if undecided, as when the time ran out."""
     lower_bound_usd: float
     upper_bound_usd: float
     """On the most by which any dispatch is paid more than its curve."""
@@ -101,10 +99,9 @@ def fit_curves(
             )
     if pieces is not None and (form != "piecewise" or pieces < 1):
         raise InputError(f"pieces = {pieces}: it is 1 or more, and only for form='piecewise'")
-    today, feasible = first_day(load(scenario).of_aggregator(aggregator))
-    return Curves(
-        fit.fit_curves(feasible, form, span, Budget(), pieces, backend_named(solver)), today, feasible
-    )
+    first = FirstDay(load(scenario).of_aggregator(aggregator))
+    fitted = fit.fit_curves(first.covered, form, span, Budget(), pieces, backend_named(solver))
+    return Curves(fitted, first.today, first.covered)
 
 
 def verify(
@@ -115,14 +112,15 @@ def verify(
     aggregator: str | None = None,
 ) -> Verification:
     """Prove that curves, their file or its content cover the first day to $0.001, or find a failure."""
-    _, feasible = first_day(load(scenario).of_aggregator(aggregator))
+    first = FirstDay(load(scenario).of_aggregator(aggregator))
+    feasible = first.covered
     if isinstance(curves, Curves | dict):
         claimed = parse_curves(
             curves.to_dict() if isinstance(curves, Curves) else curves, feasible.steps, "the curves"
         )
     else:
         claimed = read_curves(Path(curves), feasible.steps)
-    verdict = proof.verify(feasible, claimed, PAYMENT_TOLERANCE_USD, Budget(time_limit_s, wall_clock=True))
+    verdict = first.verify(claimed, Budget(time_limit_s, wall_clock=True))
     dispatch = None
     if verdict.counterexample:
         dispatch = pd.DataFrame(

@@ -60,7 +60,7 @@ def _line(fault: ErrorDetails, content: Any, source: str) -> str:
     if isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value) and fault["type"] == "float_parsing":
         advice = "write a number with a decimal point and no comma, or a list in brackets such as [1, 2]"
     shown = "" if value is None or isinstance(value, dict) else f" = {_shown(value)}"
-    return f"{where}: {key or 'the scenario'}{shown}: {advice}"
+    return f"{where}: {key}{shown}: {advice}" if key else f"{where}{shown}: {advice}"
 
 
 def _shown(value: Any) -> str:

@@ -6,7 +6,7 @@ from cosim.scenario.schema import Scenario
 from groundwork.days import Day
 from groundwork.errors import InputError
 from vpp.feasible import FeasibleSet
-from vpp.site import Site, SiteDay
+from vpp.site import Site
 
 
 def open_site(scenario: Scenario, days: Sequence[Day]) -> Site:
@@ -27,13 +27,8 @@ def open_site(scenario: Scenario, days: Sequence[Day]) -> Site:
     return site
 
 
-def first_day(scenario: Scenario) -> tuple[SiteDay, FeasibleSet]:
-    """The scenario's first day, and what the fleet can do on it."""
+def first_feasible_set(scenario: Scenario) -> FeasibleSet:
+    """What the fleet can do on the scenario's first day, as forecast."""
     days = scenario.model_copy(update={"days": 1}).traded_days()
     site = open_site(scenario, days)
-    return site.on(days[0]), site.feasible_set(days[0], site.initial_states)
-
-
-def first_feasible_set(scenario: Scenario) -> FeasibleSet:
-    """What the fleet can do on the scenario's first day."""
-    return first_day(scenario)[1]
+    return site.feasible_set(days[0], site.initial_states)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.fleets import battery, content, saved
+from tests.fleets import at_100_usd, battery, content, saved
 
 TWO_BUS = (Path(__file__).parents[1] / "vpp/feeder/models/two_bus.dss").read_text()
 
@@ -79,3 +79,22 @@ def test_the_models_shapes_follow_the_calendar(run, shape, expected_pu):
     idle = "--set", "devices.battery.kw=0"
     _, _, lowest_pu = run(extra, *idle, load_scale=1 if shape else 9, load_shape=shape)
     assert lowest_pu == pytest.approx(expected_pu, abs=1e-6)
+
+
+def test_a_draw_that_the_feeder_cannot_carry_is_bad_input(cosim, tmp_path):
+    # The line carries at most 250 kW, and the battery must take 1,000 kWh in two hours.
+    (tmp_path / "feeder.dss").write_text(TWO_BUS)
+    fleet = [battery(bus="end", kw=600, kwh=1000, soc=0, soc_end=1)]
+    done = cosim("curves", saved(content(fleet, 2, feeder={"file": "feeder.dss", "load_scale": 0}), tmp_path))
+    assert done.status == 2
+    assert "cannot carry the 500 kW" in done.err
+
+
+def test_a_small_device_beside_ones_that_dwarf_the_feeder_leaves_it_safe(simulate):
+    fleet = [
+        battery("small", bus="b22"),
+        {"name": "field", "kind": "pv", "bus": "b55", "kw": 1e5, "available_kw": [46538, 0]},
+        battery("huge", bus="b54", kw=1e5, kwh=3e5, power_factor=-0.9),
+    ]
+    feeder = {"file": "builtin:synthetic126.dss", "load_scale": 1.3}
+    assert simulate(at_100_usd(content(fleet, 2, feeder=feeder))).summary["voltage_violation_hours"] == 0

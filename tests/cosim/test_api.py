@@ -68,3 +68,13 @@ def test_curves_are_fitted_saved_and_verified(tmp_path):
 def test_a_class_is_compared_with_a_built_in():
     table = api.compare(at_100_usd(content([battery()])), ["box", Idle], ["adversarial"])
     assert table[["strategy", "profit_usd"]].values.tolist() == [["box", 3], ["Idle", 0]]
+
+
+def test_curves_and_their_proof_allow_for_the_band():
+    roof = {"name": "roof", "kind": "pv", "kw": 200, "available_kw": 100}
+    banded = content([roof], uncertainty={"band": {"sun": 0.25}})
+    assert api.fit_curves(banded).table.max_kw.tolist() == pytest.approx([125])
+    # $4 covers the forecast's 100 kW at 40 $/MWh, and not the band's 125.
+    fixed = {"curves": [{"hours": [0], "pieces": [{"y": [0], "z": 4}]}]}
+    assert api.verify(content([roof]), fixed).covered
+    assert api.verify(banded, fixed).covered is False

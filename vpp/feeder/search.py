@@ -15,7 +15,7 @@ from itertools import product
 import numpy as np
 
 from groundwork.arrays import Floats
-from groundwork.errors import SolverError
+from groundwork.errors import InputError, SolverError
 from vpp.feeder.ascent import ascend
 from vpp.feeder.extremes import SLACK_PU, Extremes
 from vpp.feeder.feeder import Feeder, OperatingPoint
@@ -93,7 +93,13 @@ class Search:
         self._effort = effort = _FOR_FEW if len(necessary_kw) <= _FEW_DEVICES else _FOR_MANY
         self._extremes = Extremes(point, room.devices_kw.max(axis=0), effort.slack_share, effort.new_rows)
         self._likeness = Likeness(point, room.devices_kw.sum(axis=0))
-        necessary = Trial.of(feeder, point, necessary_kw)
+        try:
+            necessary = Trial.of(feeder, point, necessary_kw)
+        except SolverError:
+            raise InputError(
+                f"the feeder cannot carry the {-necessary_kw.sum():,.0f} kW that the devices must draw: "
+                "the power flow does not converge. Give them wider limits, or make them smaller."
+            ) from None
         self._least = Room.taken_by(necessary_kw, necessary.linear_pu[1])
         self._true_pu = np.maximum(limit_pu, necessary.linear_pu + necessary.error_pu).clip(min=0)
         self._spare_pu = np.maximum(self._true_pu + TOLERANCE_PU - self._least.rows_pu, SLACK_PU)
@@ -221,7 +227,9 @@ class Search:
         """Exclude a dispatch by taking room from each device, on the side where it is."""
         spare_kw = self._room.devices_kw - self._least.devices_kw
         kept_kw = self._least.devices_kw + share * spare_kw
-        if not (beyond := OUTWARD * power_kw > kept_kw).any():
+        beyond = OUTWARD * power_kw > kept_kw
+        # A small device at its limit would otherwise take every cut, and the large ones none.
+        if (OUTWARD * power_kw)[beyond].sum() <= 0.1 * np.abs(power_kw).sum():
             beyond = spare_kw > 0
         if self._device_cuts == _MOST_DEVICE_CUTS or not beyond.any():
             return False

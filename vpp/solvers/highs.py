@@ -84,6 +84,9 @@ class Highs(LinearProgram):
         self._highs.setOptionValue("mip_max_nodes", nodes)
         self._highs.setOptionValue("presolve", "on")
         self._highs.setOptionValue("time_limit", seconds)
+        if seconds < np.inf:
+            # Completing the last solution into a start would be given the whole time limit as well.
+            self._highs.clearSolver()
         try:
             status = self._run(cost)
             if status in _INFEASIBLE:
