@@ -18,26 +18,33 @@ from benchmarks.start import command_seconds
 from cosim.scenario.files import find_scenario
 
 PARTS = ("day", "changing", "curves", "devices", "large", "year", "start", "peer")
+_ROW = "{:<58}{:>8}{:>11}{:>8}{:>6}  {:<15}{}"
 
 
 @dataclass(frozen=True)
 class Figure:
-    """Ours against a yardstick. `must` is a least speed-up if `faster`, and otherwise a greatest ratio."""
+    """Ours against a yardstick. Targets are least speed-ups if `faster`, and otherwise greatest ratios."""
 
     what: str
     ours: float
     yardstick: float
     must: float
+    aim: float | None = None
     faster: bool = False
     peak_mib: float | None = None
 
     def __str__(self) -> str:
         ratio = self.yardstick / self.ours if self.faster else self.ours / self.yardstick
-        met = ratio >= self.must if self.faster else ratio <= self.must
+
+        def against(target: float | None) -> str:
+            if target is None:
+                return ""
+            met = ratio >= target if self.faster else ratio <= target
+            return f"{'>=' if self.faster else '<='} {target:g} {'met' if met else 'MISSED'}"
+
+        figures = (f"{figure:.2f}" for figure in (self.ours, self.yardstick, ratio))
         memory = "" if self.peak_mib is None else f"{self.peak_mib:.0f}"
-        must = f"{'>=' if self.faster else '<='} {self.must:g}"
-        figures = f"{self.ours:>9.2f}{self.yardstick:>11.2f}{ratio:>8.2f}{must:>8}{memory:>7}"
-        return f"{self.what:<62}{figures}  {'met' if met else 'MISSED'}"
+        return _ROW.format(self.what, *figures, memory, against(self.must), against(self.aim)).rstrip()
 
 
 class Suite:
@@ -56,41 +63,32 @@ class Suite:
     def _week(self) -> Measured:
         return measure(simulate, self._day, {"days": 7})
 
+    def _speed_up(self, what: str, seconds: float, run: Measured, must: float, aim: float | None) -> Figure:
+        return Figure(what, seconds, self._baseline_seconds, must, aim, faster=True, peak_mib=run.peak_mib)
+
     def day(self) -> Iterator[Figure | str]:
-        week = self._week
-        yield Figure(
-            "A day, against the CVXPY baseline, s",
-            week.result,
-            self._baseline_seconds,
-            100,
-            True,
-            week.peak_mib,
-        )
+        yield self._speed_up("A day, against the CVXPY baseline, s", self._week.result, self._week, 100, 300)
 
     def changing(self) -> Iterator[Figure | str]:
         if self._data is None:
             yield "Days that never repeat: needs DATA."
             return
         run = measure(simulate_changing, self._day, self._data / "data/weather/723170TYA.CSV")
-        yield Figure(
-            "A day that never repeats, s", run.result, self._baseline_seconds, 60, True, run.peak_mib
-        )
+        yield self._speed_up("A day that never repeats, s", run.result, run, 60, 200)
 
     def curves(self) -> Iterator[Figure | str]:
         run = measure(piecewise_seconds, self._day)
-        yield Figure(
-            "Exact hourly piecewise curves, s", run.result, self._baseline_seconds, 30, True, run.peak_mib
-        )
+        yield self._speed_up("Exact hourly piecewise curves, s", run.result, run, 30, 100)
         run = measure(quadratic_proof, self._four_hours)
         seconds, gap, rounds = run.result
-        what = f"Four-hour quadratic, proved to {gap:.3%} in {rounds} rounds, s"
-        yield Figure(what, seconds, self._baseline_seconds, 3, True, run.peak_mib)
+        yield self._speed_up(
+            f"Four-hour quadratic, proved to {gap:.3%} in {rounds} rounds, s", seconds, run, 3, None
+        )
 
     def devices(self) -> Iterator[Figure | str]:
         run = measure(simulate, self._day, {"days": 7}, 10)
-        yield Figure(
-            "A day of 660 devices, against 66, s", run.result, self._week.result, 12, False, run.peak_mib
-        )
+        what = "A day of 660 devices, against 66, s"
+        yield Figure(what, run.result, self._week.result, 12, 5, peak_mib=run.peak_mib)
 
     def large(self) -> Iterator[Figure | str]:
         if self._data is None:
@@ -104,26 +102,22 @@ class Suite:
                 subprocess.run(command, check=True, capture_output=True)
                 runs.append(measure(simulate, Path(folder) / "scenario.yaml", {"days": 1}))
         what = "A day of 10,000 devices on 8,500 nodes, against 1,000, s"
-        yield Figure(what, runs[1].result, runs[0].result, 12, False, runs[1].peak_mib)
+        yield Figure(what, runs[1].result, runs[0].result, 12, 5, peak_mib=runs[1].peak_mib)
 
     def year(self) -> Iterator[Figure | str]:
         # The price file ends an hour into the year's last day.
         short, long = (
             measure(simulate, self._day, {"start": "2025-01-01", "days": days}) for days in (36, 364)
         )
-        yield Figure("A day in a year's run, against one of 36 days, s", long.result, short.result, 1.2)
-        yield Figure("Peak memory of the same, MiB", long.peak_mib, short.peak_mib, 1.2)
+        yield Figure("A day in a year's run, against one of 36 days, s", long.result, short.result, 1.2, 1)
+        yield Figure("Peak memory of the same, MiB", long.peak_mib, short.peak_mib, 1.2, 1)
 
     def start(self) -> Iterator[Figure | str]:
         pandas_seconds = command_seconds("-c", "import pandas")
-        yield Figure(
-            "cosim --help, against import pandas, s",
-            command_seconds("-m", "cosim", "--help"),
-            pandas_seconds,
-            1,
-        )
+        help_seconds = command_seconds("-m", "cosim", "--help")
+        yield Figure("cosim --help, against import pandas, s", help_seconds, pandas_seconds, 1, 0.5)
         refusal_seconds = command_seconds("-m", "cosim", "run", str(self._day), "--set", "dayz=1")
-        yield Figure("Refusing a mistyped key, against the same, s", refusal_seconds, pandas_seconds, 1)
+        yield Figure("Refusing a mistyped key, against the same, s", refusal_seconds, pandas_seconds, 1, 0.5)
 
     def peer(self) -> Iterator[Figure | str]:
         if self._data is None or find_spec("pypsa") is None:
@@ -140,7 +134,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     arguments = parser.parse_args()
     suite = Suite(arguments.data and arguments.data.resolve())
-    print(f"{'':<62}{'ours':>9}{'yardstick':>11}{'ratio':>8}{'must':>8}{'MiB':>7}")
+    print(_ROW.format("", "ours", "yardstick", "ratio", "MiB", "must", "aim"))
     for part in arguments.only:
         for figure in getattr(suite, part)():
             print(figure, flush=True)
