@@ -2,14 +2,14 @@
 
 import os
 from dataclasses import dataclass, field
-from pathlib import Path
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cosim.api.scenarios import Source, load
+from cosim.api.scenarios import Source, as_path, load, plain
 from cosim.curves.first_day import FirstDay
 from cosim.curves.reading import parse_curves, read_curves
 from cosim.curves.study import study_figure
@@ -62,7 +62,7 @@ class Curves:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the curves file."""
-        write_curves(Path(path), self._fitted)
+        write_curves(as_path(path, "the name of a file"), self._fitted)
 
     def figure(self) -> "Figure":
         """Every form of curve over the worst payment, as `--plot` draws it. It may take a minute."""
@@ -71,7 +71,7 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Verification:
-    """The answer of `verify`."""
+    """The answer of `verify`. It is true only if cover was proved."""
 
     covered: bool | None
     """None if undecided, as when the time ran out."""
@@ -80,6 +80,9 @@ class Verification:
     """On the most by which any dispatch is paid more than its curve."""
     dispatch: pd.DataFrame | None = field(repr=False)
     """If not covered, a dispatch that fails by `lower_bound_usd`: kW injected, by hour and device."""
+
+    def __bool__(self) -> bool:
+        return bool(self.covered)
 
 
 def fit_curves(
@@ -97,8 +100,8 @@ def fit_curves(
             raise InputError(
                 f"{name} = {choice!r}: there is no such {name}. {suggest(str(choice), _CHOICES[name])}"
             )
-    if pieces is not None and (form != "piecewise" or pieces < 1):
-        raise InputError(f"pieces = {pieces}: it is 1 or more, and only for form='piecewise'")
+    if pieces is not None and (form != "piecewise" or not isinstance(pieces, Integral) or pieces < 1):
+        raise InputError(f"pieces = {pieces!r}: it is a whole number from 1, and only for form='piecewise'")
     first = FirstDay(load(scenario).of_aggregator(aggregator))
     fitted = fit.fit_curves(first.covered, form, span, Budget(), pieces, backend_named(solver))
     return Curves(fitted, first.today, first.covered)
@@ -112,14 +115,15 @@ def verify(
     aggregator: str | None = None,
 ) -> Verification:
     """Prove that curves, their file or its content cover the first day to $0.001, or find a failure."""
+    if not time_limit_s > 0:
+        raise InputError(f"time_limit_s = {time_limit_s}: give a number of seconds above 0")
     first = FirstDay(load(scenario).of_aggregator(aggregator))
     feasible = first.covered
     if isinstance(curves, Curves | dict):
-        claimed = parse_curves(
-            curves.to_dict() if isinstance(curves, Curves) else curves, feasible.steps, "the curves"
-        )
+        content = curves.to_dict() if isinstance(curves, Curves) else plain(curves)
+        claimed = parse_curves(content, feasible.steps, "the curves")
     else:
-        claimed = read_curves(Path(curves), feasible.steps)
+        claimed = read_curves(as_path(curves, "curves, their file or its content"), feasible.steps)
     verdict = first.verify(claimed, Budget(time_limit_s, wall_clock=True))
     dispatch = None
     if verdict.counterexample:

@@ -4,15 +4,14 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-# From Okabe and Ito's palette, for colour-blind readers.
-_BLUE, _VERMILION, _GREEN = "#0072B2", "#D55E00", "#009E73"
+from cosim.figures import BLUE, GREEN, VERMILION, NotebookFigure
 
 
 def draw_hours(hours: pd.DataFrame, currency: str) -> Figure:
     """Three panels on one time axis, from the rows of `hours.csv`."""
     by_start = hours.groupby("start")
     total, mean = by_start.sum(numeric_only=True, min_count=1), by_start.mean(numeric_only=True)
-    figure = Figure(figsize=(10, 7), layout="constrained")
+    figure = NotebookFigure(figsize=(10, 7), layout="constrained")
     prices, power, money = figure.subplots(3, sharex=True)
     power.fill_between(
         total.index, total.offer_min_kw, total.offer_max_kw, step="post", color="0.85", label="offered"
@@ -24,7 +23,7 @@ def draw_hours(hours: pd.DataFrame, currency: str) -> Figure:
     ]
     for axes, unit, table, labels in panels:
         for (column, label), colour, dashes in zip(
-            labels.items(), (_BLUE, _VERMILION, _GREEN), ("-", "--", ":"), strict=False
+            labels.items(), (BLUE, VERMILION, GREEN), ("-", "--", ":"), strict=False
         ):
             axes.step(table.index, table[column], dashes, where="post", color=colour, label=label)
         axes.set_ylabel(unit)

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from cosim.api.scenarios import Source, load
+from cosim.api.scenarios import Source, as_path, load, plain
 from cosim.simulation import Simulation
 from cosim.studies import compare as comparing
 from cosim.studies.contest import contest_cases
 from cosim.tables import GUARDED_TEXT, TABLES
+from groundwork.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +48,8 @@ def run(scenario: Source = "demo", out: Folder = None, *, resume: bool = False) 
 
     A broken guarantee is no error: see `summary["guarantee_held"]` and `failures`.
     """
+    if resume and out is None:
+        raise InputError("resume=True needs `out`, the folder of the run to go on with")
     checked = load(scenario)
     with _folder(out) as folder:
         summary = Simulation(checked).run(folder, resume=resume, report=out is not None)
@@ -68,18 +71,25 @@ def compare(
     "adversarial+interior" or a `Disaggregation` class.
     """
     checked = load(scenario)
-    checked.of_aggregator(aggregator)
+    listed_seeds = plain(seeds)
+    if not isinstance(listed_seeds, Sequence) or not all(isinstance(seed, int) for seed in listed_seeds):
+        raise InputError(f"seeds = {seeds!r}: give a list of whole numbers, such as [1, 2, 3]")
     cases = contest_cases(
-        checked, strategies, adversaries, seeds, aggregator=aggregator or next(iter(checked.by_aggregator()))
+        checked, _choices(strategies), _choices(adversaries), listed_seeds, aggregator=aggregator
     )
     with _folder(out) as folder:
         return pd.DataFrame(comparing.compare(cases, folder)["rows"])
 
 
+def _choices(given: Sequence[str | type]) -> Sequence[str | type]:
+    """A name alone is a sequence too, but of letters."""
+    return [given] if isinstance(given, str | type) else plain(given)
+
+
 @contextmanager
 def _folder(out: Folder) -> Iterator[Path]:
     with TemporaryDirectory() as scratch:
-        yield Path(scratch if out is None else out)
+        yield Path(scratch) if out is None else as_path(out, "`out` a folder (cosim.load changes keys)")
 
 
 def _table(path: Path, timezone: str) -> pd.DataFrame:
@@ -88,6 +98,9 @@ def _table(path: Path, timezone: str) -> pd.DataFrame:
     table = pd.read_csv(path, dtype=dict.fromkeys(_NAMES, str), keep_default_na=False, na_values=[""])
     for name in set(_NAMES) & set(table):
         table[name] = table[name].str.replace(GUARDED_TEXT, "", regex=True)
+    # A sum that happens to be whole is written without a point.
+    amounts = [name for name in table.select_dtypes("integer") if not name.endswith("_hours")]
+    table[amounts] = table[amounts].astype(float)
     if "start" in table:
         table["start"] = pd.to_datetime(table["start"], utc=True).dt.tz_convert(timezone)
     if "date" in table:

@@ -7,6 +7,7 @@ import typer
 
 from cosim.cli.options import AsJson
 from cosim.cli.terminal import say, say_json
+from cosim.home import at_home
 from groundwork.errors import InputError
 from groundwork.files import check_writable, write_whole
 
@@ -40,6 +41,7 @@ def check(
 ) -> None:
     """Say how a file is read: prices, weather, load, devices, a feeder, a bulk system or a scenario."""
     if out:
+        out = at_home(out)
         check_writable(out, inputs=[file])
 
     from cosim.inputs import describe_input, prices_csv

@@ -15,6 +15,7 @@ from cosim.cli.options import (
 )
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import columns, progress, say, say_json
+from cosim.home import at_home
 from cosim.report import REPORT
 
 _FIGURES = {
@@ -54,15 +55,13 @@ def compare(
 ) -> None:
     """Run strategies against adversaries, on the same days and seeds."""
     path, scenario = read_scenario(name, [*(overrides or ()), *([] if days is None else [f"days={days}"])])
-    scenario.of_aggregator(aggregator)
 
     from cosim.studies.contest import contest_cases
 
-    aggregator = aggregator or next(iter(scenario.by_aggregator()))
     cases = contest_cases(
         scenario, strategies or (), adversaries or (), seeds or (), aggregator=aggregator, folder=path.parent
     )
-    folder = out or Path("runs") / f"{path.stem}-compare"
+    folder = at_home(out or Path("runs") / f"{path.stem}-compare")
     with resumable(folder, "run"), progress(len(cases), "run") as advance:
         from cosim.studies.compare import compare
 

@@ -19,6 +19,7 @@ from cosim.cli.options import (
     read_scenario,
 )
 from cosim.cli.terminal import complain, say, say_json
+from cosim.home import at_home
 from groundwork.errors import InputError
 from groundwork.files import check_writable, write_whole
 
@@ -68,6 +69,7 @@ def curves(
     if plot and plot.suffix.lower() not in _PLOT_TYPES:
         raise InputError(f"--plot {plot}: the name should end in one of {', '.join(_PLOT_TYPES)}")
     path, scenario = read_scenario(name, overrides)
+    out, plot = out and at_home(out), plot and at_home(plot)
     for output in filter(None, (out, plot)):
         check_writable(output, inputs=[path])
 

@@ -8,6 +8,7 @@ import typer
 from cosim.cli.options import DEMONSTRATION, AsJson, Overrides, ScenarioName, blaming, read_scenario
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import Exit, progress, say, say_json
+from cosim.home import at_home
 from cosim.report import REPORT
 from cosim.report.words import LINKS
 
@@ -26,7 +27,7 @@ def run(
     shortcuts = [f"{key}={value}" for key, value in (("days", days), ("seed", seed)) if value is not None]
     path, scenario = read_scenario(name, [*(overrides or ()), *shortcuts])
 
-    folder = out or Path("runs") / path.stem
+    folder = at_home(out or Path("runs") / path.stem)
     with resumable(folder, "day"):
         from cosim.folder import check_usable
         from cosim.run_folder import RUN

@@ -8,6 +8,7 @@ import typer
 from cosim.cli.options import DEMONSTRATION, AsJson, Overrides, ScenarioName
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import columns, progress, say, say_json
+from cosim.home import at_home
 from cosim.report import REPORT
 
 _MOST_ROWS = 40
@@ -33,7 +34,7 @@ def sweep(
     from cosim.scenario.files import find_scenario, load_scenario
     from cosim.studies.cases import grid_cases, parse_grid
 
-    path, grid = find_scenario(name), parse_grid(vary)
+    path, grid, out = find_scenario(name), parse_grid(vary), at_home(out)
     cases = grid_cases(lambda varied: load_scenario(path, [*(overrides or ()), *varied]), grid)
     with resumable(out, "run"), progress(len(cases), "run") as advance:
         from cosim.studies.sweep import sweep

@@ -11,11 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from cosim.figures import BLUE, GREEN, PINK, VERMILION, NotebookFigure
 from vpp.curves.values import Curve, DayCurves
 
 _COLUMNS = 4
-# Colours from Okabe and Ito's palette, each with a dash of its own, for colour-blind readers and for print.
-_STYLES = [("#0072B2", "--"), ("#D55E00", "-"), ("#009E73", "-."), ("#CC79A7", ":")]
+# Each colour has a dash of its own, for colour-blind readers and for print.
+_STYLES = [(BLUE, "--"), (VERMILION, "-"), (GREEN, "-."), (PINK, ":")]
 _PAGE = """<!doctype html>
 <meta charset="utf-8">
 <title>Cost curves</title>
@@ -29,7 +30,7 @@ def draw(
     """A panel for each hour, and below them the search for the multi-step quadratic `horizon`."""
     columns = min(len(starts), _COLUMNS)
     rows = math.ceil(len(starts) / columns)
-    figure = Figure(figsize=(max(3.3 * columns, 9), 3 * rows + 3.6), layout="constrained")
+    figure = NotebookFigure(figsize=(max(3.3 * columns, 9), 3 * rows + 3.6), layout="constrained")
     grid = figure.add_gridspec(2, height_ratios=[3 * rows + 0.5, 3.1])
     above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     for step, start in enumerate(starts):
@@ -65,13 +66,13 @@ def _draw_convergence(bounds: Axes, shortfalls: Axes, curve: Curve) -> None:
         [(stage.upper_usd, stage.lower_usd, stage.shortfall_usd) for stage in curve.history], float
     ).T
     bounds.step(
-        rounds, upper_usd, "o-", where="post", color="#D55E00", markersize=3, label="best proved curve"
+        rounds, upper_usd, "o-", where="post", color=VERMILION, markersize=3, label="best proved curve"
     )
-    bounds.plot(rounds, lower_usd, "s--", color="#0072B2", markersize=3, label="master (lower bound)")
+    bounds.plot(rounds, lower_usd, "s--", color=BLUE, markersize=3, label="master (lower bound)")
     over = "the box" if curve.objective == "box" or np.isnan(lower_usd).all() else "feasible exports"
     bounds.set(title="Multi-step quadratic: both bounds", xlabel="round", ylabel=f"mean over {over} (USD)")
     bounds.legend(frameon=False)
-    shortfalls.plot(rounds, shortfall_usd.clip(min=0), "o-", color="#009E73", markersize=3)
+    shortfalls.plot(rounds, shortfall_usd.clip(min=0), "o-", color=GREEN, markersize=3)
     shortfalls.set_yscale("symlog", linthresh=0.001)
     shortfalls.set(title="Worst shortfall of the master's curve", xlabel="round", ylabel="USD")
     if np.isnan(shortfall_usd).all():

@@ -39,9 +39,8 @@ def contest_cases(
 
     Only `aggregator` changes, if the scenario has several. Users' files are looked for in `folder` first.
     """
-    own = scenario.by_aggregator()[aggregator] if scenario.aggregators and aggregator else scenario
-    if own.aggregators:
-        raise InputError("there are several aggregators; name the one whose strategies are compared")
+    own = scenario.of_aggregator(aggregator)
+    aggregator = aggregator or next(iter(scenario.by_aggregator()))
     usual: list[Choice] = list(_STRATEGIES)
     if spelling(own.aggregator.strategy) not in {name.partition("+")[0] for name in _STRATEGIES}:
         usual.insert(0, own.aggregator.strategy)
@@ -61,7 +60,7 @@ def contest_cases(
         rivals = tuple(settings if rival.name == aggregator else rival for rival in scenario.aggregators)
         change = {"aggregators": rivals} if rivals else {"aggregator": settings}
         labels = {
-            **({"aggregator": aggregator} if rivals and aggregator else {}),
+            **({"aggregator": aggregator} if rivals else {}),
             "strategy": _label(strategy, settings.strategy),
             "curve": settings.curve,
             "disaggregation": _label(adversary, settings.disaggregation),

@@ -78,3 +78,49 @@ def test_curves_and_their_proof_allow_for_the_band():
     fixed = {"curves": [{"hours": [0], "pieces": [{"y": [0], "z": 4}]}]}
     assert api.verify(content([roof]), fixed).covered
     assert api.verify(banded, fixed).covered is False
+
+
+def test_a_failed_verification_is_false_and_curves_may_hold_arrays():
+    def line(usd_per_kw):
+        return {"curves": [{"hours": (0,), "pieces": [{"y": np.array([usd_per_kw]), "z": 0}]}]}
+
+    # The tariff is 40 and 80 $/MWh, so only a slope between them covers.
+    assert api.verify(content([battery()]), line(0.06))
+    assert not api.verify(content([battery()]), line(0.03))
+
+
+def test_whole_sums_are_floats_and_a_figure_shows_in_a_notebook():
+    result = api.run(at_100_usd(content([battery()])))
+    assert (result.days.profit_usd.dtype, result.customers.dropped_out_hours.dtype.kind) == (float, "i")
+    assert result.figure()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_one_name_and_an_array_of_seeds_are_compared():
+    table = api.compare(at_100_usd(content([battery()])), "box", "adversarial", seeds=np.arange(1))
+    assert table[["strategy", "profit_usd"]].values.tolist() == [["box", 3]]
+
+
+def test_a_tilde_is_the_home_folder(cosim, tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    api.run(at_100_usd(content([battery()])), "~/first")
+    assert api.load("~/first").days == 1
+    assert cosim("run", "home/first", "--out=~/second").status == 0
+    assert [path.parent.name for path in sorted(tmp_path.glob("home/*/report.html"))] == ["first", "second"]
+
+
+@pytest.mark.parametrize(
+    ("slip", "advice"),
+    [
+        (lambda: api.load(None), "not a NoneType"),
+        (lambda: api.load("paper", ["days=2"]), "a mapping of dotted keys"),
+        (lambda: api.run("paper", {"days": 2}), "cosim.load changes keys"),
+        (lambda: api.run("paper", resume=True), "needs `out`"),
+        (lambda: api.compare("paper", seeds=3), "a list of whole numbers"),
+        (lambda: api.fit_curves("paper", "piecewise", pieces=2.5), "a whole number"),
+        (lambda: api.verify("paper", {}, time_limit_s=-1), "seconds above 0"),
+    ],
+)
+def test_a_slip_is_an_input_error_with_advice(slip, advice):
+    with pytest.raises(api.InputError, match=advice):
+        slip()
