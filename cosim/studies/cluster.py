@@ -1,5 +1,7 @@
 """Workers on Dask distributed: a cluster of our own on loopback, or somebody's scheduler."""
 
+from __future__ import annotations
+
 import logging
 import signal
 import sys
@@ -52,7 +54,8 @@ def on_dask(
 
 
 def _outcomes(client: Client, jobs: Sequence[Job]) -> Iterator[Outcome]:
-    waiting, running, warned = deque(jobs), dict[Future[Outcome], str](), False
+    waiting, warned = deque(jobs), False
+    running: dict[Future[Outcome], str] = {}
     while waiting or running:
         if client.status != "running":
             raise CancelledError
