@@ -13,7 +13,7 @@ Row = dict[str, Any]
 FAILURE_COLUMNS = ("start", "check", "subject", "excess", "unit", "cause", "aggregator")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER, _RESPELT = f".{DECIMALS}f", {"nan": "", "-0": "0"}
-GUARDED_TEXT = r"^'(?=[-=+@\t\r])"
+GUARDED_TEXT = r"^'(?='*[-=+@\t\r])"
 """Finds the apostrophe that `cell` adds."""
 
 
@@ -24,7 +24,9 @@ class Verbatim(str):
 def cell(value: Any) -> str:
     """A value as CSV text. A name that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(_FORMULA_STARTS) and type(value) is not Verbatim else value
+        # Apostrophes of its own do not count, or the names =a and '=a would be written alike.
+        is_formula = value.lstrip("'").startswith(_FORMULA_STARTS) and type(value) is not Verbatim
+        return f"'{value}" if is_formula else value
     if value is None:
         return ""
     if isinstance(value, bool):

@@ -93,7 +93,7 @@ def test_a_bound_is_not_called_exact_where_injecting_pays_more_than_drawing_cost
 
 
 def test_a_name_stays_one_cell_and_comes_back_as_it_was_given(simulate, tmp_path):
-    names = ["a\r=1+1", "=A1", "NA", "007", 'two\nlines, "quoted"']
+    names = ["a\r=1+1", "=A1", "'=A1", "NA", "007", 'two\nlines, "quoted"']
     run = simulate(at_100_usd(content([battery(name) for name in names])))
     assert run.dispatch.device[:2].tolist() == ["a\r=1+1", "'=A1"]
     assert unpacked(tmp_path / "out")["customers"]["name"] == names
