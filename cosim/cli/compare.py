@@ -12,10 +12,10 @@ from cosim.cli.options import (
     Overrides,
     ScenarioName,
     read_scenario,
+    results_folder,
 )
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import columns, progress, say, say_json
-from cosim.home import at_home
 from cosim.report import REPORT
 
 _FIGURES = {
@@ -61,7 +61,7 @@ def compare(
     cases = contest_cases(
         scenario, strategies or (), adversaries or (), seeds or (), aggregator=aggregator, folder=path.parent
     )
-    folder = at_home(out or Path("runs") / f"{path.stem}-compare")
+    folder = results_folder(out, path, "-compare")
     with resumable(folder, "run"), progress(len(cases), "run") as advance:
         from cosim.studies.compare import compare
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cosim.home import at_home
 from groundwork.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,6 +50,18 @@ def read_scenario(name: str, overrides: list[str] | None) -> tuple[Path, Scenari
 
     path = find_scenario(name)
     return path, load_scenario(path, overrides or ())
+
+
+def results_folder(out: Path | None, scenario: Path, suffix: str = "") -> Path:
+    """`--out`, or else one named after the scenario."""
+    if out:
+        return at_home(out)
+    # Every folder from `cosim init` has a scenario.yaml, and one's results must not replace another's.
+    home = scenario.resolve().parent
+    folder = Path("runs") / f"{home.name}{suffix}"
+    if scenario.stem != "scenario" or not home.name or home in (Path.cwd(), folder.resolve()):
+        return Path("runs") / f"{scenario.stem}{suffix}"
+    return folder
 
 
 @contextmanager

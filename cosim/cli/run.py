@@ -5,10 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from cosim.cli.options import DEMONSTRATION, AsJson, Overrides, ScenarioName, blaming, read_scenario
+from cosim.cli.options import (
+    DEMONSTRATION,
+    AsJson,
+    Overrides,
+    ScenarioName,
+    blaming,
+    read_scenario,
+    results_folder,
+)
 from cosim.cli.resuming import Resume, resumable
 from cosim.cli.terminal import Exit, progress, say, say_json
-from cosim.home import at_home
 from cosim.report import REPORT
 from cosim.report.words import LINKS
 
@@ -27,7 +34,7 @@ def run(
     shortcuts = [f"{key}={value}" for key, value in (("days", days), ("seed", seed)) if value is not None]
     path, scenario = read_scenario(name, [*(overrides or ()), *shortcuts])
 
-    folder = at_home(out or Path("runs") / path.stem)
+    folder = results_folder(out, path)
     with resumable(folder, "day"):
         from cosim.folder import check_usable
         from cosim.run_folder import RUN
@@ -59,8 +66,10 @@ def in_words(summary: dict[str, Any], folder: Path) -> str:
     if summary["guarantee_held"]:
         verdict = f"The guarantee held in all {summary['hours']} hours: covered, delivered and within limits."
     else:
+        rivals = len(summary.get("aggregators", ()))
+        hours = f"{summary['hours'] * rivals} aggregator-hours" if rivals > 1 else f"{summary['hours']} hours"
         verdict = (
-            f"The guarantee was BROKEN. Of {summary['hours']} hours, {summary['uncovered_hours']} were "
+            f"The guarantee was BROKEN. Of {hours}, {summary['uncovered_hours']} were "
             f"uncovered, {summary['device_violation_hours']} broke a device's limits, "
             f"{summary['voltage_violation_hours']} a voltage limit and "
             f"{summary['thermal_violation_hours']} a rating; {summary['undelivered_kwh']:,.2f} kWh "

@@ -12,6 +12,7 @@ from cosim.home import at_home
 from cosim.report import REPORT
 
 _MOST_ROWS = 40
+_PROFIT = "profit with\nmake-whole"
 
 
 def sweep(
@@ -56,7 +57,7 @@ def _in_words(keys: list[str], rows: list[dict[str, Any]], folder: Path) -> str:
     shown = [[*(row[key] for key in keys), *result(row)] for row in rows[:_MOST_ROWS]]
     failed = sum(bool(row["error"]) for row in rows)
     return (
-        f"{columns([*keys, 'guarantee', 'profit'], shown, text_columns=len(keys) + 1)}\n"
+        f"{columns([*keys, 'guarantee', _PROFIT], shown, text_columns=len(keys) + 1)}\n"
         f"{len(rows) - failed} of {len(rows)} runs finished. Each has a row in {folder / 'runs.csv'}\n"
         f"Report: {folder / REPORT}"
     )

@@ -14,4 +14,6 @@ def run_page(folder: Path) -> bytes:
     run = SavedRun.read(folder)
     with reading(folder / SUMMARY):
         verdict = run_verdict(run)
-    return page("run", verdict, [View(name, data) for name, data in run.views()])
+    # The page opens on its first view, which should show what the verdict speaks of.
+    views = sorted(zip(run.views(), run.books, strict=True), key=lambda pair: not pair[1].failures)
+    return page("run", verdict, [View(*view) for view, _ in views])

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.shared_data import shared_file
+from tests.fleets import at_100_usd, battery, content, saved
 
 MODELS = Path(__file__).parents[1] / "vpp/feeder/models"
 SHORT = "--days", 1, "--strict", "--json"
@@ -61,3 +61,12 @@ def test_a_load_that_the_feeder_cannot_carry_is_scaled(cosim):
     Path("heavy.dss").write_text((MODELS / "two_bus.dss").read_text() + "Load.only.kw=300")
     assert "load_scale is 0.5" in cosim("init", "first", "--feeder", "heavy.dss").out
     assert written()["feeder"]["load_scale"] == 0.5
+
+
+def test_each_folders_scenario_has_results_of_its_own(cosim, tmp_path):
+    for name in ("north", "south"):
+        (tmp_path / name).mkdir()
+        saved(at_100_usd(content([battery()])), tmp_path / name)
+    for name in ("north", "south/scenario.yaml", "runs/north"):
+        assert cosim("run", name).status == 0
+    assert sorted(path.name for path in (tmp_path / "runs").iterdir()) == ["north", "scenario", "south"]

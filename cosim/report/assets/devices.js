@@ -15,7 +15,7 @@ function buildStates(view, onChange) {
   byId("states").replaceChildren(...view.kinds.filter((kind) => kind.unit !== undefined).map((kind) => {
     const { label } = kindStyle(view, kind.kind);
     const choice = element("select", { onchange: onChange, ariaLabel: `Which of: ${label}` },
-      new Option(`all ${kind.count.toLocaleString("en")} together`, "all"),
+      ...(kind.count > 1 ? [new Option(`all ${kind.count.toLocaleString("en")} together`, "all")] : []),
       ...kind.singles.map((single, place) => new Option(clipped(single.name, 60), place)));
     const some = kind.singles.length < kind.count
       ? `${kind.singles.length} of them can be chosen one by one; dispatch.csv has them all.` : "";

@@ -119,11 +119,11 @@ def test_rivals_on_a_phone_with_failures_a_multi_step_curve_and_a_declined_day(s
     scenario = at_100_usd(content([], 2))
     del scenario["devices"]
     scenario["aggregators"] = [
-        {"name": ODD, "devices": [battery(kwh=60), ROOF], "curve": "fitted", "strategy": "naive"},
         {"name": "whole day", "devices": [battery()], "curve": "quadratic", "span": "horizon"},
+        {"name": ODD, "devices": [battery(kwh=60), ROOF], "curve": "fitted", "strategy": "naive"},
         {"name": "buyer", "devices": [battery(soc_end=1)], "commitment": "market"},
     ]
-    simulate(scenario, status=1)
+    assert "Of 6 aggregator-hours" in simulate(scenario, status=1).out
     report = opened(width=375)
     assert report.page.evaluate("document.documentElement.scrollWidth") == 375
     assert report.page.locator("#faults li").first.bounding_box()["y"] < 700
