@@ -5,6 +5,7 @@ import pytest
 import yaml
 
 from tests.fleets import at_100_usd, battery, content, saved
+from tests.shared_data import shared_file
 
 MODELS = Path(__file__).parents[1] / "vpp/feeder/models"
 SHORT = "--days", 1, "--strict", "--json"
