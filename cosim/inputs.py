@@ -103,9 +103,13 @@ def _scenario(name: Path) -> Description:
 
     from cosim.scenario.site import open_site
     from market.exchange import open_exchange
+    from vpp.uncertainty.outturn import Outturn
 
+    fleets = scenario.by_aggregator().values()
+    devices = [device for own in fleets for device in own.devices]
     try:
-        open_site(scenario, days)
+        for own in fleets:
+            Outturn(open_site(own, days), own.uncertainty, own.seed, own.calendar.zone).check(days)
         exchange = scenario.market and open_exchange(scenario.market, scenario.calendar, days)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -115,8 +119,8 @@ def _scenario(name: Path) -> Description:
         "days": len(days),
         "hours": sum(map(len, days)),
         "timezone": scenario.timezone,
-        "devices": len(scenario.devices),
-        "kinds": dict(Counter(device.kind for device in scenario.devices)),
+        "devices": len(devices),
+        "kinds": dict(Counter(device.kind for device in devices)),
         "currency": exchange and exchange.currency,
     }
 

@@ -97,6 +97,14 @@ def test_a_scenario_is_checked_with_its_files(cosim, tmp_path):
     assert "has no price" in cosim("check", saved({**scenario, "days": 9}, tmp_path)).err
 
 
+def test_every_aggregator_is_checked_with_what_really_happened(cosim, tmp_path):
+    scenario = content(None, aggregators=[{"name": name, "devices": [battery()]} for name in "ab"])
+    assert json.loads(cosim("check", saved(scenario, tmp_path), "--json").out)["kinds"] == {"battery": 2}
+    Path("actual.csv").write_text("nothing,useful\n")
+    scenario["aggregators"][1]["uncertainty"] = {"weather": {"file": "actual.csv"}}
+    assert "actual.csv" in cosim("check", saved(scenario, tmp_path)).err
+
+
 @pytest.mark.parametrize("publisher", ["caiso", "entsoe", "miso", "nyiso", "pjm"])
 def test_reference_prices(cosim, publisher):
     """ERCOT's workbook is slow to read, so it is read only in test_price_runs.py."""
