@@ -7,8 +7,8 @@ Room only shrinks, so what was safe earlier in a search stays safe.
 """
 
 import logging
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -17,6 +17,7 @@ import numpy as np
 from groundwork.arrays import Floats
 from groundwork.errors import InputError, SolverError
 from vpp.feeder.ascent import ascend
+from vpp.feeder.effort import FEW_DEVICES, FOR_FEW, FOR_MANY
 from vpp.feeder.extremes import SLACK_PU, Extremes
 from vpp.feeder.feeder import Feeder, OperatingPoint
 from vpp.feeder.likeness import Likeness
@@ -24,53 +25,16 @@ from vpp.feeder.room import OUTWARD, Room
 from vpp.feeder.trials import LEAN, SPENT_PU, TOLERANCE_PU, Trial, margin_for
 
 _NEAR_PU = 0.01
+_LEAST_REACH = 0.25
+"""A limit is out of reach if no corner takes its row this share of the way."""
+_ROUGH_PU = 0.01
+"""An error this large may have peaks that the first starts miss by more than the safety factor."""
 
 _MOST_DEVICE_CUTS = 40
 _PROGRESS = 0.97
 
 Limit = tuple[int, int]
 """A side and a row."""
-
-
-@dataclass(frozen=True)
-class _Effort:
-    """The size of a search, in counts, so that its result does not depend on the clock."""
-
-    limits: int
-    starts: int
-    pinned_starts: int
-    steps: int
-    pinned_steps: int
-    slack_share: float
-    new_rows: int
-    voltage_cuts: int
-    cut_share: float
-
-
-# Many small devices make a smoother landscape than a few large ones, and dearer linear programs.
-_FEW_DEVICES = 300
-_FOR_FEW = _Effort(
-    limits=20,
-    starts=2,
-    pinned_starts=6,
-    steps=3,
-    pinned_steps=9,
-    slack_share=0,
-    new_rows=100,
-    voltage_cuts=40,
-    cut_share=0.85,
-)
-_FOR_MANY = _Effort(
-    limits=10,
-    starts=1,
-    pinned_starts=1,
-    steps=2,
-    pinned_steps=3,
-    slack_share=0.15,
-    new_rows=3,
-    voltage_cuts=0,
-    cut_share=0.7,
-)
 
 
 class Search:
@@ -90,7 +54,7 @@ class Search:
         The adversary chooses its targets as if the limits were `nearer_pu` nearer.
         """
         self._feeder, self._point, self._room, self._nearer_pu = feeder, point, room, nearer_pu
-        self._effort = effort = _FOR_FEW if len(necessary_kw) <= _FEW_DEVICES else _FOR_MANY
+        self._effort = effort = FOR_FEW if len(necessary_kw) <= FEW_DEVICES else FOR_MANY
         self._extremes = Extremes(point, room.devices_kw.max(axis=0), effort.slack_share, effort.new_rows)
         self._likeness = Likeness(point, room.devices_kw.sum(axis=0))
         try:
@@ -116,11 +80,14 @@ class Search:
         for direction in (self._point.export_per_kw, -self._point.export_per_kw, *corners):
             self._try(self._extremes.furthest(direction, self._room))
         seeds = [trial.power_kw for trial in self.trials]
-        for limit in self._likeness.representatives(self._nearness, self._effort.limits):
+        self._probe_far_limits()
+        for limit in self._targets():
             for start in self._starts(limit):
                 self._try(self._climb(limit, start, self._effort.steps))
-        for limit in self._likeness.representatives(self._pinning, self._effort.limits):
-            self._attack_pinned(limit, seeds)
+        self._attack_pinned(lambda: seeds[len(self.trials) % len(seeds)])
+        gauges = self._point.gauges
+        if self.cuts or gauges.rows > gauges.voltages or np.abs(self._errors()).max() > _ROUGH_PU:
+            self._attack_at_random()
         if self._unsafe is not None:
             logging.getLogger(__name__).warning(
                 f"{self._point.gauges.name(self._unsafe[1])} is at a limit with the fleet drawing only what "
@@ -134,6 +101,22 @@ class Search:
 
     def _allow_for(self, errors_pu: Floats) -> None:
         self._room = self._room.capped(self._true_pu + SPENT_PU - margin_for(errors_pu)).widened(self._least)
+
+    def _probe_far_limits(self) -> None:
+        """The corners can leave a row far from a limit that a dispatch aimed at that row reaches."""
+        reach_pu = np.max([trial.linear_pu for trial in self.trials], axis=0)
+        share = reach_pu / (self._room.rows_pu + SLACK_PU) * (self._nearness() <= 0)
+        for side, row in self._likeness.representatives(lambda: share - _LEAST_REACH, self._effort.limits):
+            slopes = OUTWARD[side] * self._point.voltage_slopes(np.array([row]))[0]
+            power_kw = self._extremes.furthest(slopes, self._room)
+            if self._nearness()[side, row] + slopes @ power_kw - reach_pu[side, row] > 0:
+                self._try(power_kw)
+
+    def _targets(self) -> Iterator[Limit]:
+        """Voltages and currents have a budget each, or the many rows of the currents would take it all."""
+        is_voltage = np.arange(self._point.gauges.rows) < self._point.gauges.voltages
+        yield from self._likeness.representatives(lambda: self._nearness() * is_voltage, self._effort.limits)
+        yield from self._likeness.representatives(lambda: self._nearness() * ~is_voltage, self._effort.limits)
 
     def _nearness(self) -> Floats:
         """Positive for the limits that the fleet may be able to reach."""
@@ -161,13 +144,31 @@ class Search:
                 radius = np.linalg.norm(taken) / 2
                 trials = [trial for trial in trials if np.linalg.norm(trial.linear_pu - taken) > radius]
 
-    def _attack_pinned(self, limit: Limit, seeds: list[Floats]) -> None:
-        """Such a limit has little to spare, so climb until several starts in a row do no harm."""
-        harmless = 0
-        while harmless < self._effort.pinned_starts and self._unsafe is None:
-            cuts = self.cuts
-            self._try(self._climb(limit, seeds[len(self.trials) % len(seeds)], self._effort.pinned_steps))
-            harmless = harmless + 1 if self.cuts == cuts else 0
+    def _attack_pinned(self, start_kw: Callable[[], Floats]) -> None:
+        """Such limits have little to spare, so climb to each until several starts in a row do no harm."""
+        for limit in self._likeness.representatives(self._pinning, self._effort.limits):
+            harmless = 0
+            while harmless < self._effort.pinned_starts and self._unsafe is None:
+                cuts = self.cuts
+                self._try(self._climb(limit, start_kw(), self._effort.pinned_steps))
+                harmless = harmless + 1 if self.cuts == cuts else 0
+
+    def _attack_at_random(self) -> None:
+        """Climb to each near limit from seeded vertices, until a whole round does no harm."""
+        rng, devices = np.random.default_rng(0), self._room.devices_kw.shape[1]
+
+        def start_kw() -> Floats:
+            return self._extremes.furthest(rng.standard_normal(devices), self._room)
+
+        for _ in range(self._effort.rounds):
+            cuts, lost_pu = self.cuts, 0.0
+            for limit in self._targets():
+                before_pu = self._room.rows_pu[limit]
+                self._try(self._climb(limit, start_kw(), self._effort.pinned_steps))
+                lost_pu = max(lost_pu, before_pu - self._room.rows_pu[limit])
+            self._attack_pinned(start_kw)
+            if self.cuts == cuts and lost_pu <= TOLERANCE_PU:
+                return
 
     def _climb(self, limit: Limit, start_kw: Floats, steps: int) -> Floats:
         """A dispatch that locally maximises the second-order error at a limit, leaning towards that limit."""
