@@ -99,8 +99,8 @@ def _table(path: Path, timezone: str) -> pd.DataFrame:
     for name in set(_NAMES) & set(table):
         table[name] = table[name].str.replace(GUARDED_TEXT, "", regex=True)
     # A sum that happens to be whole is written without a point.
-    amounts = [name for name in table.select_dtypes("integer") if not name.endswith("_hours")]
-    table[amounts] = table[amounts].astype(float)
+    whole = table.select_dtypes("integer").columns
+    table = table.astype({name: float for name in whole if not name.endswith("_hours")})
     if "start" in table:
         table["start"] = pd.to_datetime(table["start"], utc=True).dt.tz_convert(timezone)
     if "date" in table:
