@@ -30,3 +30,7 @@ def worst_found_pu(seed, kvars_per_kw):
 
 def test_a_limit_that_no_corner_comes_near_is_held():
     assert worst_found_pu(11, [1.33]) <= TOLERANCE_PU
+
+
+def test_a_peak_that_the_first_starts_miss_is_allowed_for():
+    assert worst_found_pu(11, [-1.33, 1.33]) <= TOLERANCE_PU
