@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from agents.settings import AggregatorSettings
 from agents.strategies import range_weights
 from groundwork.arrays import Floats
@@ -20,6 +22,8 @@ from vpp.feasible import FeasibleSet
 from vpp.merit_order import chord_slopes
 
 _CHORD_PASSES = 2
+_EDGE_SHARE = 0.1
+_ROUNDING_KW = 1e-3
 
 
 def pricings(
@@ -70,5 +74,19 @@ def _wanted(
         )
     if touch == "middle" or not curves.is_concave:
         return curves, curves.box.middle_kw
+    if touch != "chord":
+        return curves, curves.box.at_share(touch)
     # A parabola's tangent at the middle of a range is parallel to its chord.
-    return curves, offered(flat_slopes(covered)).middle_kw if touch == "chord" else curves.box.at_share(touch)
+    return curves, _off_the_edges(offered(flat_slopes(covered)).middle_kw, curves.box, covered)
+
+
+def _off_the_edges(export_kw: Floats, box: Box, covered: FeasibleSet) -> Floats:
+    """An export that was chosen without the network, kept clear of the ends of the box that the network sets.
+
+    The last kW there can take most of the fleet to win, so the worst payment is all but vertical.
+    """
+    least_kw, most_kw = covered.export_kw(covered.fleet.min_kw), covered.export_kw(covered.fleet.max_kw)
+    return export_kw.clip(
+        np.where(box.min_kw > least_kw + _ROUNDING_KW, box.at_share(_EDGE_SHARE), -np.inf),
+        np.where(box.max_kw < most_kw - _ROUNDING_KW, box.at_share(1 - _EDGE_SHARE), np.inf),
+    )
