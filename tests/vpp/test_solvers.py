@@ -36,3 +36,16 @@ def test_a_solver_that_stops_early_is_an_error(lp):
     lp._highs.setOptionValue("simplex_iteration_limit", 0)
     with pytest.raises(SolverError, match="Iteration limit"):
         lp.maximise(np.ones(2))
+
+
+def test_a_program_that_stalls_when_scaled_is_solved_unscaled(lp, monkeypatch):
+    run = Highs._run
+
+    def stall_when_scaled(self, cost):
+        status = run(self, cost)
+        return type(status).kUnknown if self._highs.getOptionValue("simplex_scale_strategy")[1] else status
+
+    monkeypatch.setattr(Highs, "_run", stall_when_scaled)
+    assert lp.maximise(np.ones(2)).values == pytest.approx([3, 0.75])
+    monkeypatch.undo()
+    assert lp.maximise(np.array([0.0, 1])).bound == pytest.approx(2.25)

@@ -71,12 +71,25 @@ class Highs(LinearProgram):
             self._highs.clearSolver()
             self._highs.setOptionValue("simplex_strategy", _PRIMAL if usual == _DUAL else _DUAL)
             status = self._run(cost)
+        if status != Status.kOptimal and status not in _INFEASIBLE:
+            status = self._run_unscaled(cost)
         if status in _INFEASIBLE:
             return None
         if status != Status.kOptimal:
             raise self._failure(status)
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
+
+    def _run_unscaled(self, cost: Floats) -> Status:
+        """On the very edge of feasibility, the scaled program and the true one can disagree for ever."""
+        option = "simplex_scale_strategy"
+        _, usual = self._highs.getOptionValue(option)
+        self._highs.setOptionValue(option, 0)
+        # The model keeps its scale factors until it is passed anew.
+        _accepted(self._highs.passModel(self._highs.getLp()))
+        status = self._run(cost)
+        self._highs.setOptionValue(option, usual)
+        return status
 
     def _solve_integer(self, cost: Floats, integers: Ints, nodes: int, seconds: float) -> Found:
         columns, count = integers.astype(np.int32), len(integers)
