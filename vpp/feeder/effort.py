@@ -1,6 +1,6 @@
 """How hard the search for margins tries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,8 @@ class Effort:
 
 
 # Many small devices make a smoother landscape than a few large ones, and dearer linear programs.
-FEW_DEVICES = 300
-FOR_FEW = Effort(
+_FEW_DEVICES = 300
+_FOR_FEW = Effort(
     limits=20,
     starts=2,
     pinned_starts=6,
@@ -33,7 +33,7 @@ FOR_FEW = Effort(
     cut_share=0.85,
     rounds=6,
 )
-FOR_MANY = Effort(
+_FOR_MANY = Effort(
     limits=10,
     starts=1,
     pinned_starts=1,
@@ -45,3 +45,13 @@ FOR_MANY = Effort(
     cut_share=0.7,
     rounds=0,
 )
+_MOST_SLOPES = 2_000_000
+"""Up to so many voltages times devices, a climb is cheap enough to be repeated."""
+_FOR_MANY_ON_A_SMALL_FEEDER = replace(_FOR_MANY, limits=20, pinned_steps=6, rounds=6)
+
+
+def effort_for(devices: int, voltages: int) -> Effort:
+    """The search that a fleet and feeder of this size can afford."""
+    if devices <= _FEW_DEVICES:
+        return _FOR_FEW
+    return _FOR_MANY_ON_A_SMALL_FEEDER if devices * voltages <= _MOST_SLOPES else _FOR_MANY

@@ -17,7 +17,7 @@ import numpy as np
 from groundwork.arrays import Floats
 from groundwork.errors import InputError, SolverError
 from vpp.feeder.ascent import ascend
-from vpp.feeder.effort import FEW_DEVICES, FOR_FEW, FOR_MANY
+from vpp.feeder.effort import effort_for
 from vpp.feeder.extremes import SLACK_PU, Extremes
 from vpp.feeder.feeder import Feeder, OperatingPoint
 from vpp.feeder.likeness import Likeness
@@ -54,7 +54,7 @@ class Search:
         The adversary chooses its targets as if the limits were `nearer_pu` nearer.
         """
         self._feeder, self._point, self._room, self._nearer_pu = feeder, point, room, nearer_pu
-        self._effort = effort = FOR_FEW if len(necessary_kw) <= FEW_DEVICES else FOR_MANY
+        self._effort = effort = effort_for(len(necessary_kw), point.gauges.voltages)
         self._extremes = Extremes(point, room.devices_kw.max(axis=0), effort.slack_share, effort.new_rows)
         self._likeness = Likeness(point, room.devices_kw.sum(axis=0))
         try:

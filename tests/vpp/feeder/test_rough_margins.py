@@ -1,10 +1,11 @@
 """Many unlike devices give the linear model's error several peaks, and the margins must allow for all."""
 
 import numpy as np
+import pytest
 
 from tests.shared_data import shared_file
 from tests.vpp.feeder.test_margins import TOLERANCE_PU, Accepted, safe_room, worst_violation
-from vpp.feeder import Connection, Feeder
+from vpp.feeder import Connection, Feeder, effort
 
 BUSES = [f"{bus}.{phase}" for bus in (632, 634, 671, 675, 680) for phase in (1, 2, 3)]
 BUSES += ["646.2", "611.3", "652.1"]
@@ -32,5 +33,7 @@ def test_a_limit_that_no_corner_comes_near_is_held():
     assert worst_found_pu(11, [1.33]) <= TOLERANCE_PU
 
 
-def test_a_peak_that_the_first_starts_miss_is_allowed_for():
+@pytest.mark.parametrize("few_devices", [0, 100], ids=["many", "few"])
+def test_a_peak_that_the_first_starts_miss_is_allowed_for(monkeypatch, few_devices):
+    monkeypatch.setattr(effort, "_FEW_DEVICES", few_devices)
     assert worst_found_pu(11, [-1.33, 1.33]) <= TOLERANCE_PU
