@@ -155,7 +155,7 @@ class Search:
 
     def _attack_at_random(self) -> None:
         """Climb to each near limit from seeded vertices, until a whole round does no harm."""
-        rng, devices = np.random.default_rng(0), self._room.devices_kw.shape[1]
+        rng, devices = np.random.default_rng(0), len(self._room.devices_kw.T)
 
         def start_kw() -> Floats:
             return self._extremes.furthest(rng.standard_normal(devices), self._room)
