@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from groundwork.arrays import Floats
 from groundwork.days import Day
@@ -23,7 +24,7 @@ class Forecaster(ABC):
     """How many past days it is shown, at most."""
 
     @abstractmethod
-    def scenarios(self, day: Day, history: History) -> Floats:
+    def scenarios(self, day: Day, history: History) -> ArrayLike:
         """Equally likely prices [scenario, traded hour] in $/MWh, from earlier days' prices, oldest first."""
 
 

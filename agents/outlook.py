@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from agents.weights import finite_weights
@@ -52,22 +53,22 @@ class Outlook:
         """The marginal cost of export in each hour, by the tangent that `range_offer` asks."""
         return self._line.y / MWH_PER_KW_STEP
 
-    def marginal_cost_usd_per_mwh(self, export_kw: Floats) -> Floats:
+    def marginal_cost_usd_per_mwh(self, export_kw: ArrayLike) -> Floats:
         """The slopes of the cost curve at a day's export."""
-        return self._curves.tangent(export_kw).y / MWH_PER_KW_STEP
+        return self._curves.tangent(np.asarray(export_kw, float)).y / MWH_PER_KW_STEP
 
-    def deliverable_range(self, min_weights: Floats, max_weights: Floats) -> tuple[Floats, Floats]:
+    def deliverable_range(self, min_weights: ArrayLike, max_weights: ArrayLike) -> tuple[Floats, Floats]:
         """The hourly ranges, deliverable at every point, with the greatest weighted sum of their ends."""
         box = self._deliverable.box(
             *(finite_weights(end, self.min_kw.shape) for end in (min_weights, max_weights))
         )
         return box.min_export_kw, box.max_export_kw
 
-    def deliverable_profile(self, weights: Floats) -> Floats:
+    def deliverable_profile(self, weights: ArrayLike) -> Floats:
         """The deliverable export with the greatest weighted sum."""
         return self._deliverable.profile_kw(finite_weights(weights, self.min_kw.shape))
 
-    def range_offer(self, min_kw: Floats, max_kw: Floats) -> Offer:
+    def range_offer(self, min_kw: ArrayLike, max_kw: ArrayLike) -> Offer:
         """Hourly ranges at the cost curve, or at its tangent where the market takes only convex offers."""
         ranges = Box(np.asarray(min_kw, float), np.asarray(max_kw, float))
         offer = Offer(self._seller, ranges.min_kw, ranges.max_kw, self.slopes_usd_per_mwh, self._line.z)
@@ -77,7 +78,7 @@ class Outlook:
         concave = (_planes(curve, hourly_planes(curve, ranges, count)) for curve in self._curves.curves)
         return replace(offer, concave=tuple(concave))
 
-    def profile_offer(self, profiles_kw: Floats) -> Offer:
+    def profile_offer(self, profiles_kw: ArrayLike) -> Offer:
         """An exclusive group of whole days [profile, hour], each at its cost on the curve."""
         given_kw = np.atleast_2d(np.asarray(profiles_kw, float))
         kw = given_kw[np.sort(np.unique(given_kw.round(2) + 0.0, axis=0, return_index=True)[1])]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from agents.plugins import chosen
 from agents.weights import finite_weights
@@ -27,7 +28,7 @@ class Sharing:
     """Seeded by the scenario and the date."""
     _task: Task
 
-    def best(self, weights: Floats) -> Floats:
+    def best(self, weights: ArrayLike) -> Floats:
         """The feasible dispatch that meets the award with the greatest Σ weights·power."""
         return best_for(self._task, finite_weights(weights, self.min_kw.shape))
 
@@ -36,7 +37,7 @@ class Disaggregation(ABC):
     """A way of sharing an award among the devices. A new one is made for each day."""
 
     @abstractmethod
-    def dispatch(self, sharing: Sharing) -> Floats:
+    def dispatch(self, sharing: Sharing) -> ArrayLike:
         """Each device's power [device, hour]. It is carried out as it is, and the auditor judges it."""
 
 

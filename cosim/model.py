@@ -28,7 +28,7 @@ class MarketModel(mesa.Model):
         days: Sequence[Day],
     ) -> None:
         super().__init__(rng=scenario.seed)
-        self.operator = MarketOperator(self, exchange, rules)
+        self.operator, self._currency = MarketOperator(self, exchange, rules), exchange.currency
         self.portfolios: dict[str, Portfolio] = {}
         for name, own in scenario.by_aggregator().items():
             self.portfolios[name] = portfolio = Portfolio(self, name, own, sites[name], rules)
@@ -73,4 +73,4 @@ class MarketModel(mesa.Model):
         accounts = (
             self.portfolios[name].close(delivery, settlements[name]) for name, delivery in deliveries.items()
         )
-        return DayResult(day, clearing, tuple(accounts))
+        return DayResult(day, clearing, tuple(accounts), self._currency)

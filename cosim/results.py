@@ -115,3 +115,4 @@ class DayResult:
     day: Day
     clearing: Clearing
     accounts: tuple[Account, ...]
+    currency: str

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
+from cosim.audit import Check
 from cosim.results import DECIMALS, Account, DayResult
 
 Row = dict[str, Any]
@@ -120,7 +121,8 @@ def _customer_rows(result: DayResult, account: Account) -> Iterator[Row]:
 def _failure_rows(result: DayResult, account: Account) -> Iterator[Row]:
     for start, audit in zip(result.day.starts, account.audits, strict=True):
         for failure in audit.failures:
-            yield {"start": start.isoformat(), **asdict(failure)}
+            unit = result.currency if failure.check is Check.COVERED else failure.unit
+            yield {"start": start.isoformat(), **asdict(failure), "unit": unit}
 
 
 def _market_rows(result: DayResult) -> Iterator[Row]:

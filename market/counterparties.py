@@ -79,4 +79,6 @@ class BulkSystem:
 
     def past_days(self, calendar: Calendar, before: date, count: int) -> list[Day]:
         # Without the fleet the days are much alike, so one says nearly all that there is to know.
-        return [calendar.day(before - timedelta(days=1))][:count]
+        yesterday = calendar.day(before - timedelta(days=1))
+        # The one traded hour may be the one that the clocks skipped.
+        return [yesterday] if count and len(yesterday) else []

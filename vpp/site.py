@@ -73,6 +73,13 @@ class Site:
         """A day under any weather, without the feeder."""
         day = conditions.day
         limits = tuple(device.limits(conditions) for device in self.devices)
+        for device, own in zip(self.devices, limits, strict=True):
+            by_step = (own.state.low, own.state.high, own.state.drift) if own.state else ()
+            if any(np.shape(each) != (len(day),) for each in (own.min_kw, own.max_kw, *by_step)):
+                raise InputError(
+                    f"device {device.name!r}: each of its limits should have a value for each of the day's "
+                    f"{len(day)} hours, as conditions.day.spread gives"
+                )
         fleet = Fleet.of([device.name for device in self.devices], limits, self.initial_states)
         if self.weather.from_file:
             fleet = YieldingFleet.around(fleet, limits)

@@ -124,3 +124,29 @@ def test_a_tilde_is_the_home_folder(cosim, tmp_path, monkeypatch):
 def test_a_slip_is_an_input_error_with_advice(slip, advice):
     with pytest.raises(api.InputError, match=advice):
         slip()
+
+
+def test_a_device_whose_limits_are_not_by_hour_is_named(monkeypatch):
+    monkeypatch.setattr(api.Device, "kinds", dict(api.Device.kinds))
+
+    class Pump(api.Device):
+        kind: str = "pump"
+
+        def limits(self, conditions):
+            return api.DeviceLimits(min_kw=-5, max_kw=0)
+
+    with pytest.raises(api.InputError, match=r"'well'.* each of the day's 2 hours"):
+        api.fit_curves(content([{"name": "well", "kind": "pump"}], 2))
+
+
+def test_a_system_trades_the_day_after_its_only_hour_was_skipped():
+    clock = {"start": "2025-03-09", "days": 2, "hours": [2, 3], "timezone": "America/New_York"}
+    assert api.run(at_100_usd(content([battery()], **clock))).summary["hours"] == 1
+
+
+def test_an_uncovered_hour_is_in_the_prices_currency(tmp_path):
+    (tmp_path / "prices.csv").write_text("time,price,currency\n2024-07-01T00:00:00+00:00,60,EUR\n")
+    fleet = [battery("one"), battery("two", buy_usd_per_mwh=10, sell_usd_per_mwh=20)]
+    aggregator = {"curve": "fitted", "award": "interior"}
+    run = api.run(content(fleet, market={"prices": {"file": tmp_path / "prices.csv"}}, aggregator=aggregator))
+    assert run.failures.unit.tolist() == ["EUR"]

@@ -39,7 +39,7 @@ class PaperModel:
         two_sided = [
             (sparse.eye_array(fleet.min_kw.size), fleet.min_kw.ravel(), fleet.max_kw.ravel()),
             (
-                sparse.csr_array(sparse.block_diag(memory))[kept],
+                sparse.block_diag(list(map(sparse.csr_array, memory)), "csr")[kept],
                 (fleet.low_kwh - idle_kwh).ravel()[kept],
                 (fleet.high_kwh - idle_kwh).ravel()[kept],
             ),

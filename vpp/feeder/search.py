@@ -25,6 +25,9 @@ from vpp.feeder.room import OUTWARD, Room
 from vpp.feeder.trials import LEAN, SPENT_PU, TOLERANCE_PU, Trial, margin_for
 
 _NEAR_PU = 0.01
+_LIMITS = 20
+"""So many unlike limits are attacked in a round."""
+_ROUNDS = 6
 _LEAST_REACH = 0.25
 """A limit is out of reach if no corner takes its row this share of the way."""
 _ROUGH_PU = 0.01
@@ -54,7 +57,7 @@ class Search:
         The adversary chooses its targets as if the limits were `nearer_pu` nearer.
         """
         self._feeder, self._point, self._room, self._nearer_pu = feeder, point, room, nearer_pu
-        self._effort = effort = effort_for(len(necessary_kw), point.gauges.voltages)
+        self._effort = effort = effort_for(len(necessary_kw))
         self._extremes = Extremes(point, room.devices_kw.max(axis=0), effort.slack_share, effort.new_rows)
         self._likeness = Likeness(point, room.devices_kw.sum(axis=0))
         try:
@@ -106,7 +109,7 @@ class Search:
         """The corners can leave a row far from a limit that a dispatch aimed at that row reaches."""
         reach_pu = np.max([trial.linear_pu for trial in self.trials], axis=0)
         share = reach_pu / (self._room.rows_pu + SLACK_PU) * (self._nearness() <= 0)
-        for side, row in self._likeness.representatives(lambda: share - _LEAST_REACH, self._effort.limits):
+        for side, row in self._likeness.representatives(lambda: share - _LEAST_REACH, _LIMITS):
             slopes = OUTWARD[side] * self._point.voltage_slopes(np.array([row]))[0]
             power_kw = self._extremes.furthest(slopes, self._room)
             if self._nearness()[side, row] + slopes @ power_kw - reach_pu[side, row] > 0:
@@ -115,8 +118,8 @@ class Search:
     def _targets(self) -> Iterator[Limit]:
         """Voltages and currents have a budget each, or the many rows of the currents would take it all."""
         is_voltage = np.arange(self._point.gauges.rows) < self._point.gauges.voltages
-        yield from self._likeness.representatives(lambda: self._nearness() * is_voltage, self._effort.limits)
-        yield from self._likeness.representatives(lambda: self._nearness() * ~is_voltage, self._effort.limits)
+        yield from self._likeness.representatives(lambda: self._nearness() * is_voltage, _LIMITS)
+        yield from self._likeness.representatives(lambda: self._nearness() * ~is_voltage, _LIMITS)
 
     def _nearness(self) -> Floats:
         """Positive for the limits that the fleet may be able to reach."""
@@ -146,7 +149,7 @@ class Search:
 
     def _attack_pinned(self, start_kw: Callable[[], Floats]) -> None:
         """Such limits have little to spare, so climb to each until several starts in a row do no harm."""
-        for limit in self._likeness.representatives(self._pinning, self._effort.limits):
+        for limit in self._likeness.representatives(self._pinning, _LIMITS):
             harmless = 0
             while harmless < self._effort.pinned_starts and self._unsafe is None:
                 cuts = self.cuts
@@ -160,7 +163,7 @@ class Search:
         def start_kw() -> Floats:
             return self._extremes.furthest(rng.standard_normal(devices), self._room)
 
-        for _ in range(self._effort.rounds):
+        for _ in range(_ROUNDS):
             cuts, lost_pu = self.cuts, 0.0
             for limit in self._targets():
                 before_pu = self._room.rows_pu[limit]

@@ -14,7 +14,7 @@ function curveWords(view, hour, isUncovered) {
     margin === null ? "The rest of the award could no longer be met, so this hour has no margin."
       : isUncovered ? `Not covered: the curve fell short by ${amount(-margin, currency)}.`
         : `Covered, with ${amount(Math.max(margin, 0), currency)} to spare.`,
-    ...others.map((each) => ` ${describeFailure(view, each)}. Put down to ${view.causes[each.cause] ?? each.cause}.`),
+    ...others.map((each) => ` ${describeFailure(each)}. Put down to ${view.causes[each.cause] ?? each.cause}.`),
   ].join("");
 }
 

@@ -73,7 +73,7 @@ function drawMap(shown, binding) {
     ...placeOf(feeder, limit, subject), text: `${plain(subject)}<br>${plain(LIMITS.get(limit) ?? limit)} in ${counted(hours.length, "hour")}`,
   }));
   const broken = [...new Map(failuresIn(shown).filter(({ check }) => check === "voltage" || check === "thermal").map((each) => [each.subject, {
-    ...placeOf(feeder, each.check === "thermal" ? "rating" : "", each.subject), text: plain(describeFailure(view, each)),
+    ...placeOf(feeder, each.check === "thermal" ? "rating" : "", each.subject), text: plain(describeFailure(each)),
   }])).values()];
   const days = [...new Set([ranges.dates[0], ranges.dates.at(-1)])].map(shortDate).join(" to ");
   byId("feeder-caption").textContent = `Each bus shows its extreme over all phases and hours of ${days}. ` + (feeder.is_map

@@ -7,10 +7,10 @@ const CROSS = { symbol: "x", size: 10, color: RED, line: { color: INK, width: 0.
 
 const failuresIn = ({ view, first, stop }) => view.failures.filter((each) => each.start >= first && each.start < stop);
 
-function describeFailure(view, { check, subject, excess, unit, count }) {
+function describeFailure({ check, subject, excess, unit, count }) {
   if (excess === null) return `Failed: ${subject}`;
   const what = { covered: "Payments passed the curve", delivered: "The award was missed" }[check] ?? `${clipped(subject, 60)} passed its limit`;
-  return `${what} by ${amount(excess, check === "covered" ? view.currency : unit)}${count > 1 ? `, the worst of ${count}` : ""}`;
+  return `${what} by ${amount(excess, unit)}${count > 1 ? `, the worst of ${count}` : ""}`;
 }
 
 /** Crosses on a line, in the hours in which a check failed. */
@@ -20,7 +20,7 @@ function crosses(shown, check, name, values) {
   return [{
     type: "scatter", mode: "markers", name, marker: CROSS, cliponaxis: false,
     x: failures.map((each) => view.labels[each.start]), y: failures.map((each) => values[each.start]),
-    text: failures.map((each) => plain(describeFailure(view, each))), hovertemplate: "%{text}<extra></extra>",
+    text: failures.map((each) => plain(describeFailure(each))), hovertemplate: "%{text}<extra></extra>",
   }];
 }
 
