@@ -54,7 +54,6 @@ def test_two_buses_by_hand():
 @pytest.mark.parametrize(("load_scale", "least_share"), [(0.3, -1), (0.7, -1), (1, -1), (0.3, 0)])
 def test_no_accepted_dispatch_breaks_a_limit(monkeypatch, load_scale, least_share, few_devices):
     monkeypatch.setattr(effort, "_FEW_DEVICES", few_devices)
-    monkeypatch.setattr(effort, "_MOST_SLOPES", 0)
     feeder = Feeder(VILLAGE, FLEET)
     point, reference = feeder.settle(load_scale), Reference(load_scale, feeder.nodes)
     room = safe_room(feeder, point, least_share * RATING_KW, RATING_KW)
@@ -95,7 +94,6 @@ def test_devices_that_move_no_linear_voltage_are_held_back(caplog):
 @pytest.mark.parametrize("few_devices", [0, 100], ids=["many", "few"])
 def test_a_necessary_draw_past_the_limit_is_the_limit(monkeypatch, few_devices, caplog):
     monkeypatch.setattr(effort, "_FEW_DEVICES", few_devices)
-    monkeypatch.setattr(effort, "_MOST_SLOPES", 0)
     feeder = Feeder(VILLAGE, FLEET)
     point, reference, necessary_kw = feeder.settle(1), Reference(1, feeder.nodes), -0.2 * RATING_KW
     lower_pu = np.minimum(0.98, np.minimum(point.voltage_pu, reference.solve(necessary_kw)[0]))
