@@ -1,3 +1,4 @@
+import highspy
 import numpy as np
 import pytest
 
@@ -49,3 +50,9 @@ def test_a_program_that_stalls_when_scaled_is_solved_unscaled(lp, monkeypatch):
     assert lp.maximise(np.ones(2)).values == pytest.approx([3, 0.75])
     monkeypatch.undo()
     assert lp.maximise(np.array([0.0, 1])).bound == pytest.approx(2.25)
+
+
+def test_a_count_that_the_solver_disowns_is_not_charged(lp, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "getInfoValue", lambda *_: (highspy.HighsStatus.kWarning, 10**9))
+    lp.maximise(np.ones(2))
+    assert lp.take_work() < 0.001

@@ -55,7 +55,9 @@ class Highs(LinearProgram):
             _accepted(self._highs.changeColsCost(len(changed), changed, cost[changed]))
         self._cost = cost
         self._highs.run()
-        self._count(max(self._highs.getInfoValue("simplex_iteration_count")[1], 0))
+        # After a run that failed there is no count, and the number given is whatever lay in memory.
+        known, iterations = self._highs.getInfoValue("simplex_iteration_count")
+        self._count(max(iterations, 0) if known == highspy.HighsStatus.kOk else 0)
         return self._highs.getModelStatus()
 
     def _solve(self, cost: Floats) -> tuple[Floats, Floats, Floats] | None:
