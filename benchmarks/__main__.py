@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.baseline import paper_route_seconds
 from benchmarks.curves import piecewise_seconds, quadratic_proof
 from benchmarks.day import simulate, simulate_changing
-from benchmarks.measure import Measured, measure
+from benchmarks.measure import Measured, measure, typical
 from benchmarks.start import command_seconds
 from cosim.scenario.files import find_scenario
 
@@ -59,25 +59,22 @@ class Suite:
     def _baseline_seconds(self) -> float:
         return measure(paper_route_seconds, self._day).result
 
-    @cached_property
-    def _week(self) -> Measured:
-        return measure(simulate, self._day, {"days": 7})
-
     def _speed_up(self, what: str, seconds: float, run: Measured, must: float, aim: float | None) -> Figure:
         return Figure(what, seconds, self._baseline_seconds, must, aim, faster=True, peak_mib=run.peak_mib)
 
     def day(self) -> Iterator[Figure | str]:
-        yield self._speed_up("A day, against the CVXPY baseline, s", self._week.result, self._week, 100, 300)
+        (run,) = typical((simulate, self._day, {"days": 7}))
+        yield self._speed_up("A day, against the CVXPY baseline, s", run.result, run, 100, 300)
 
     def changing(self) -> Iterator[Figure | str]:
         if self._data is None:
             yield "Days that never repeat: needs DATA."
             return
-        run = measure(simulate_changing, self._day, self._data / "data/weather/723170TYA.CSV")
+        (run,) = typical((simulate_changing, self._day, self._data / "data/weather/723170TYA.CSV"))
         yield self._speed_up("A day that never repeats, s", run.result, run, 60, 200)
 
     def curves(self) -> Iterator[Figure | str]:
-        run = measure(piecewise_seconds, self._day)
+        (run,) = typical((piecewise_seconds, self._day))
         yield self._speed_up("Exact hourly piecewise curves, s", run.result, run, 30, 100)
         run = measure(quadratic_proof, self._four_hours)
         seconds, gap, rounds = run.result
@@ -86,9 +83,9 @@ class Suite:
         )
 
     def devices(self) -> Iterator[Figure | str]:
-        run = measure(simulate, self._day, {"days": 7}, 10)
+        few, many = typical(*((simulate, self._day, {"days": 7}, times) for times in (1, 10)))
         what = "A day of 660 devices, against 66, s"
-        yield Figure(what, run.result, self._week.result, 12, 5, peak_mib=run.peak_mib)
+        yield Figure(what, many.result, few.result, 12, 5, peak_mib=many.peak_mib)
 
     def large(self) -> Iterator[Figure | str]:
         if self._data is None:

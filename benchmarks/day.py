@@ -22,14 +22,14 @@ def simulate(path: Path, changes: Mapping[str, Any], times: int = 1) -> float:
 
 
 def simulate_changing(path: Path, weather: Path) -> float:
-    """The same for two weeks in which the sun, the temperature and the load never repeat."""
+    """The same for four weeks in which the sun, the temperature and the load never repeat."""
     hours = np.arange(8760)
     shape = (
         0.9 - 0.25 * np.cos((hours - 5) * np.pi / 12) + np.random.default_rng(0).uniform(-0.15, 0.15, 8760)
     )
     with TemporaryDirectory() as name:
         np.savetxt(shape_file := Path(name) / "load.csv", shape, "%.6f")
-        scenario = load(path, {"days": 14, "weather": {"file": weather}, "feeder.load_shape": shape_file})
+        scenario = load(path, {"days": 28, "weather": {"file": weather}, "feeder.load_shape": shape_file})
         sunlit = {
             f"devices.{device.name}.available_kw": None for device in scenario.devices if device.kind == "pv"
         }

@@ -31,3 +31,12 @@ def measure(job: Callable[..., Any], *arguments: Any) -> Measured:
     """Run a module-level function in a new process."""
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         return pool.submit(_timed, job, arguments).result()
+
+
+def typical(*calls: tuple[Any, ...]) -> list[Measured]:
+    """For each job and its arguments, the run with the median result of three.
+
+    The jobs take turns, so that a spell in which the machine is slow falls on all of them.
+    """
+    rounds = [[measure(*call) for call in calls] for _ in range(3)]
+    return [sorted(runs, key=lambda run: run.result)[1] for runs in zip(*rounds, strict=True)]
