@@ -1,6 +1,6 @@
 """Limits on the linear model that keep the true voltages and currents within theirs."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -36,13 +36,14 @@ class Margins:
         self._feeder, self._point, self._margin_pu = feeder, point, margin_pu
         self._devices_kw = (OUTWARD * range_kw).clip(min=0)
         self._limit_pu = point.limit_pu(voltage_band_pu)
-        self._widened = lru_cache(maxsize=_STEPS_IN_USE)(self._widen)
+        # A cache of a bound method would be a cycle, and keep the point's factors until a full collection.
+        self._widened: dict[bytes, Room] = {}
 
     def room(self, necessary_kw: Floats) -> Room:
         """What the linear model may accept. It holds an idle fleet and this draw, whatever the limits."""
         rounded_kw = necessary_kw.round(_DRAW_DECIMALS) + 0.0
         known = self._usual if self._surveyed is None else self._surveyed.utmost
-        room = self._usual if known.holds(self._taken_by(rounded_kw)) else self._widened(rounded_kw.tobytes())
+        room = self._usual if known.holds(self._taken_by(rounded_kw)) else self._widen(rounded_kw)
         return room.widened(self._taken_by(necessary_kw))
 
     @cached_property
@@ -54,9 +55,13 @@ class Margins:
         rows_pu[:, : self._point.gauges.voltages] -= self._margin_pu or 0
         return self._confirmed(Room(rows_pu, self._devices_kw), np.zeros(self._devices_kw.shape[1]))
 
-    def _widen(self, necessary_kw: bytes) -> Room:
+    def _widen(self, necessary_kw: Floats) -> Room:
         """Wider limits admit dispatches that no search has seen, so they need one of their own."""
-        return self._confirmed(self._usual, np.frombuffer(necessary_kw))
+        draw = necessary_kw.tobytes()
+        self._widened[draw] = self._widened.pop(draw, None) or self._confirmed(self._usual, necessary_kw)
+        if len(self._widened) > _STEPS_IN_USE:
+            del self._widened[next(iter(self._widened))]
+        return self._widened[draw]
 
     def _confirmed(self, room: Room, necessary_kw: Floats) -> Room:
         room = room.widened(self._taken_by(necessary_kw))

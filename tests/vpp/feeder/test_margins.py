@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pytest
 import yaml
@@ -182,3 +184,12 @@ def test_ieee123_is_safe_and_keeps_its_range():
     assert range_kw(safe) > 0.92 * range_kw(plain)
     voltages_pu = [feeder.replay(point, kw).voltage_pu for kw in safe.extremes(25)]
     assert worst_violation(point, voltages_pu) <= TOLERANCE_PU
+
+
+def test_margins_are_freed_without_the_collector():
+    feeder = Feeder(VILLAGE, FLEET)
+    margins = Margins(feeder, feeder.settle(1), np.array([-RATING_KW, RATING_KW]), LIMITS_PU)
+    margins.room(-0.2 * RATING_KW)
+    alive = weakref.ref(margins)
+    del margins
+    assert alive() is None
