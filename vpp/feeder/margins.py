@@ -58,7 +58,8 @@ class Margins:
     def _widen(self, necessary_kw: Floats) -> Room:
         """Wider limits admit dispatches that no search has seen, so they need one of their own."""
         draw = necessary_kw.tobytes()
-        self._widened[draw] = self._widened.pop(draw, None) or self._confirmed(self._usual, necessary_kw)
+        known = self._widened.pop(draw, None)
+        self._widened[draw] = known or self._confirmed(self._usual, necessary_kw)
         if len(self._widened) > _STEPS_IN_USE:
             del self._widened[next(iter(self._widened))]
         return self._widened[draw]
