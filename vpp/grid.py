@@ -12,6 +12,7 @@ from groundwork.days import Day
 from groundwork.errors import InputError
 from vpp.devices import Device
 from vpp.feeder import Connection, Feeder, Margins, OperatingPoint, Surveys
+from vpp.feeder.recent import STEPS_IN_USE
 from vpp.feeder.room import OUTWARD
 from vpp.fleet import Fleet
 from vpp.loads import open_load_shape
@@ -19,9 +20,6 @@ from vpp.network import VoltageLimits
 from vpp.settings import FeederSettings
 
 log = logging.getLogger(__name__)
-
-_STEPS_IN_USE = 50
-"""Today's and tomorrow's."""
 
 
 class Grid:
@@ -45,8 +43,8 @@ class Grid:
             if is_scaled and settings.margin_pu == "auto"
             else None
         )
-        self._surveyed = lru_cache(maxsize=_STEPS_IN_USE)(self._new_surveyed)
-        self._searched = lru_cache(maxsize=_STEPS_IN_USE)(self._new_searched)
+        self._surveyed = lru_cache(maxsize=STEPS_IN_USE)(self._new_surveyed)
+        self._searched = lru_cache(maxsize=STEPS_IN_USE)(self._new_searched)
         self._warned = self._warned_of_overload = False
 
     def points(self, day: Day) -> tuple[OperatingPoint, ...]:

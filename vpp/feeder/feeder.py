@@ -12,10 +12,10 @@ from vpp.feeder.gauges import Gauges
 from vpp.feeder.linear import LinearModel
 from vpp.feeder.nodes import Phasors
 from vpp.feeder.ports import Connection, Ports
+from vpp.feeder.recent import recall
 from vpp.feeder.room import OUTWARD
 from vpp.feeder.shapes import Levels
 
-_CACHED_POINTS = 50
 """Today's hours and tomorrow's, which are in use together."""
 
 
@@ -91,11 +91,7 @@ class Feeder:
         """The operating point at which regulators and capacitors come to rest, with the fleet idle."""
         shapes = self._circuit.shapes
         load = load_scale, shapes.levels(hour_of_year) if shapes else ()
-        point = self._points.pop(load, None) or self._linearise(*load)
-        self._points[load] = point
-        if len(self._points) > _CACHED_POINTS:
-            del self._points[next(iter(self._points))]
-        return point
+        return recall(self._points, load, lambda: self._linearise(*load))
 
     def replay(
         self, point: OperatingPoint, power_kw: Floats, *, tolerance_pu: float = TOLERANCE_PU

@@ -6,12 +6,11 @@ import numpy as np
 
 from groundwork.arrays import Floats
 from vpp.feeder.feeder import Feeder, OperatingPoint
+from vpp.feeder.recent import recall
 from vpp.feeder.room import OUTWARD, Room
 from vpp.feeder.search import Search
 from vpp.feeder.survey import Surveyed
 
-_STEPS_IN_USE = 50
-"""Today's and tomorrow's."""
 _DRAW_DECIMALS = 4
 """A search magnifies rounding, and the aggregator and the auditor must find the same limits."""
 
@@ -36,7 +35,6 @@ class Margins:
         self._feeder, self._point, self._margin_pu = feeder, point, margin_pu
         self._devices_kw = (OUTWARD * range_kw).clip(min=0)
         self._limit_pu = point.limit_pu(voltage_band_pu)
-        # A cache of a bound method would be a cycle, and keep the point's factors until a full collection.
         self._widened: dict[bytes, Room] = {}
 
     def room(self, necessary_kw: Floats) -> Room:
@@ -57,12 +55,9 @@ class Margins:
 
     def _widen(self, necessary_kw: Floats) -> Room:
         """Wider limits admit dispatches that no search has seen, so they need one of their own."""
-        draw = necessary_kw.tobytes()
-        known = self._widened.pop(draw, None)
-        self._widened[draw] = known or self._confirmed(self._usual, necessary_kw)
-        if len(self._widened) > _STEPS_IN_USE:
-            del self._widened[next(iter(self._widened))]
-        return self._widened[draw]
+        return recall(
+            self._widened, necessary_kw.tobytes(), lambda: self._confirmed(self._usual, necessary_kw)
+        )
 
     def _confirmed(self, room: Room, necessary_kw: Floats) -> Room:
         room = room.widened(self._taken_by(necessary_kw))
